@@ -1,0 +1,1 @@
+"""The defining systems that are handed to the path follower."""

@@ -1,0 +1,1 @@
+"""Passive records, their files and their pictures."""

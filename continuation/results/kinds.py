@@ -1,0 +1,108 @@
+"""The kinds of solutions and special points, and the reasons why a branch ends."""
+
+from enum import StrEnum
+from typing import NoReturn
+
+from continuation.results.errors import ModelError
+
+
+class Kind(StrEnum):
+    """What a point is, or what a branch is made of."""
+
+    EQUILIBRIUM = "equilibrium"
+    CYCLE = "cycle"
+    FOLD = "fold"
+    HOPF = "hopf"
+    TRANSCRITICAL = "transcritical"
+    PITCHFORK = "pitchfork"
+    BRANCH_POINT = "branch_point"
+    CYCLE_FOLD = "cycle_fold"
+    PERIOD_DOUBLING = "period_doubling"
+    TORUS = "torus"
+    CYCLE_BRANCH_POINT = "cycle_branch_point"
+    HOMOCLINIC = "homoclinic"
+    SNIC = "snic"
+    BOGDANOV_TAKENS = "bogdanov_takens"
+    CUSP = "cusp"
+    BAUTIN = "bautin"
+    ZERO_HOPF = "zero_hopf"
+    DOUBLE_HOPF = "double_hopf"
+
+    @classmethod
+    def _missing_(cls, value: object) -> NoReturn:
+        raise ModelError(f"Unknown kind {value!r}. The kinds are: {', '.join(cls)}.")
+
+    @property
+    def label(self) -> str:
+        """The abbreviation used in figures and tables; empty for a regular solution."""
+        return _LABELS.get(self, "")
+
+    def includes(self, other: "Kind") -> bool:
+        """Whether a point of kind `other` answers a query for this kind."""
+        return other is self or (self is Kind.BRANCH_POINT and other in _BRANCH_POINTS)
+
+
+_BRANCH_POINTS = (Kind.TRANSCRITICAL, Kind.PITCHFORK)
+_LABELS = {
+    Kind.FOLD: "SN",
+    Kind.HOPF: "HB",
+    Kind.TRANSCRITICAL: "TC",
+    Kind.PITCHFORK: "PF",
+    Kind.BRANCH_POINT: "BP",
+    Kind.CYCLE_FOLD: "SNLC",
+    Kind.PERIOD_DOUBLING: "PD",
+    Kind.TORUS: "NS",
+    Kind.CYCLE_BRANCH_POINT: "BPC",
+    Kind.HOMOCLINIC: "SH",
+    Kind.SNIC: "SNIC",
+    Kind.BOGDANOV_TAKENS: "BT",
+    Kind.CUSP: "CP",
+    Kind.BAUTIN: "GH",
+    Kind.ZERO_HOPF: "ZH",
+    Kind.DOUBLE_HOPF: "HH",
+}
+
+
+class End(StrEnum):
+    """Why a branch stops where it does."""
+
+    BOUND = "bound"
+    CLOSED = "closed"
+    DOMAIN = "domain"
+    DIVERGED = "diverged"
+    SPECIAL_POINT = "special_point"
+    INFINITE_PERIOD = "infinite_period"
+    DISCONTINUITY = "discontinuity"
+    NO_CONVERGENCE = "no_convergence"
+    NOT_FINITE = "not_finite"
+    STEP_LIMIT = "step_limit"
+
+    @property
+    def failed(self) -> bool:
+        """Whether the branch goes on beyond this end but could not be followed."""
+        return self in (End.NO_CONVERGENCE, End.NOT_FINITE, End.STEP_LIMIT)
+
+    @property
+    def explanation(self) -> str:
+        """What happened and, for a failure, what to try."""
+        return _EXPLANATIONS[self]
+
+
+_EXPLANATIONS = {
+    End.BOUND: "It reached the edge of the parameter window.",
+    End.CLOSED: "It returned to its start.",
+    End.DOMAIN: "It left the domain of the states.",
+    End.DIVERGED: "A state grows without bound.",
+    End.SPECIAL_POINT: "It ends in a special point.",
+    End.INFINITE_PERIOD: "The period grows without bound.",
+    End.DISCONTINUITY: "The equations jump here, and the solution ceases to exist.",
+    End.NO_CONVERGENCE: (
+        "Newton's method failed even for the smallest step. Look for a singularity of the "
+        "equations there, and keep it out with `domain` or a narrower window."
+    ),
+    End.NOT_FINITE: (
+        "The equations or their derivatives are not finite just beyond. Look for an overflow, "
+        "or a root or logarithm of a negative number, and keep it out with `domain`."
+    ),
+    End.STEP_LIMIT: ("It used up its steps. Narrow the window, or limit the states with `domain`."),
+}

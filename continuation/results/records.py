@@ -1,0 +1,216 @@
+"""Points and branches: passive records of what was computed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from continuation.results.arrays import Bools, Complexes, Floats
+from continuation.results.errors import ModelError, UnknownNameError, unknown_name
+from continuation.results.kinds import End, Kind
+from continuation.results.trajectory import Orbit
+
+
+class _Record:
+    """What points and branches share: named numbers, and details that depend on the kind."""
+
+    kind: Kind
+    names: tuple[str, ...]
+    fixed: Mapping[str, float]
+    details: Mapping[str, Any]
+
+    def _detail(self, name: str) -> Any:
+        if name not in self.details:
+            raise AttributeError(f"This {self.kind} {type(self).__name__.lower()} has no {name}.")
+        return self.details[name]
+
+    def _column(self, name: str) -> int:
+        if name not in self.names:
+            raise UnknownNameError(unknown_name("name", name, [*self.names, *self.fixed]))
+        return self.names.index(name)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Point(_Record):
+    """One solution. `point[name]` is a state, an output or a parameter.
+
+    For a cycle, a state is its mean over the period.
+    """
+
+    kind: Kind
+    names: tuple[str, ...]
+    """The states, then the outputs, then the parameters that vary."""
+    values: Floats
+    fixed: Mapping[str, float]
+    """The parameters that do not vary."""
+    details: Mapping[str, Any]
+    """Numbers and arrays by name, such as `stable`, `eigenvalues`, `omega` or `period`."""
+    cycle: Orbit | None = field(default=None)
+
+    def __getitem__(self, name: str) -> float:
+        if name in self.fixed:
+            return self.fixed[name]
+        return float(self.values[self._column(name)])
+
+    def __repr__(self) -> str:
+        pairs = zip(self.names, self.values, strict=True)
+        return f"<{self.kind}: {', '.join(f'{name}={value:.10g}' for name, value in pairs)}>"
+
+    @property
+    def stable(self) -> bool:
+        """Whether the solution attracts. A bifurcation point never counts as stable."""
+        return bool(self.details["stable"])
+
+    @property
+    def eigenvalues(self) -> Complexes:
+        """Of the Jacobian, by falling real part."""
+        return self._detail("eigenvalues")
+
+    @property
+    def omega(self) -> float:
+        """The angular frequency at a Hopf point."""
+        return float(self._detail("omega"))
+
+    @property
+    def lyapunov(self) -> float:
+        """The first Lyapunov coefficient, Re c1 / omega for an eigenvector of unit length."""
+        return float(self._detail("lyapunov"))
+
+    @property
+    def criticality(self) -> str:
+        """Of a Hopf point: "subcritical", "supercritical" or "degenerate"."""
+        return criticality_of(self.lyapunov)
+
+    @property
+    def period(self) -> float:
+        return float(self._detail("period"))
+
+    @property
+    def multipliers(self) -> Complexes:
+        """The trivial Floquet multiplier, then the others by falling modulus."""
+        return self._detail("multipliers")
+
+    def minimum(self, name: str) -> float:
+        """The least value over the orbit; of an equilibrium, its value."""
+        return self._extreme("minimum", name)
+
+    def maximum(self, name: str) -> float:
+        """The greatest value over the orbit; of an equilibrium, its value."""
+        return self._extreme("maximum", name)
+
+    def orbit(self) -> Orbit:
+        """One period of the cycle."""
+        if self.cycle is None:
+            raise ModelError(f"This {self.kind} point is not a cycle, so it has no orbit.")
+        return self.cycle
+
+    def _extreme(self, which: str, name: str) -> float:
+        if which not in self.details or name in self.fixed:
+            return self[name]
+        return float(self.details[which][self._column(name)])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Branch(_Record):
+    """A curve of solutions, in order along it. Its special points are among its rows.
+
+    Two special points are never neighbouring rows, so the stretch between two rows is stable
+    exactly if one of them is.
+    """
+
+    kind: Kind
+    names: tuple[str, ...]
+    """The states, then the outputs, then the parameters that vary."""
+    values: Floats
+    """Shape (rows, names)."""
+    fixed: Mapping[str, float]
+    """The parameters that do not vary."""
+    details: Mapping[str, Any]
+    """Arrays by name, each with one entry per row along its first axis."""
+    ends: tuple[End, End]
+    """Why the branch stops at its first row and at its last."""
+    orbits: tuple[Orbit, ...] = ()
+    notes: tuple[str, ...] = ()
+    """What a reader should know, such as a kink that was passed."""
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __getitem__(self, name: str) -> Floats:
+        if name in self.fixed:
+            return np.full(len(self), self.fixed[name])
+        return self.values[:, self._column(name)]
+
+    def __repr__(self) -> str:
+        return f"<{self.kind} branch: {len(self)} points, ends {self.ends[0]} and {self.ends[1]}>"
+
+    @property
+    def stable(self) -> Bools:
+        return self.details["stable"]
+
+    @property
+    def eigenvalues(self) -> Complexes:
+        """Shape (rows, states), each row by falling real part."""
+        return self._detail("eigenvalues")
+
+    @property
+    def omega(self) -> Floats:
+        """The angular frequency along a Hopf curve."""
+        return self._detail("omega")
+
+    @property
+    def lyapunov(self) -> Floats:
+        """The first Lyapunov coefficient along a Hopf curve."""
+        return self._detail("lyapunov")
+
+    @property
+    def criticality(self) -> list[str]:
+        """Along a Hopf curve: "subcritical", "supercritical" or "degenerate" for each row."""
+        return [criticality_of(coefficient) for coefficient in self.lyapunov]
+
+    @property
+    def period(self) -> Floats:
+        return self._detail("period")
+
+    @property
+    def multipliers(self) -> Complexes:
+        """Shape (rows, states): the trivial multiplier, then the others by falling modulus."""
+        return self._detail("multipliers")
+
+    @property
+    def trusted(self) -> Bools:
+        """Where the multipliers of a cycle passed their accuracy check."""
+        return self._detail("trusted")
+
+    def minimum(self, name: str) -> Floats:
+        """The least value over each orbit; of equilibria, their values."""
+        return self._extreme("minimum", name)
+
+    def maximum(self, name: str) -> Floats:
+        """The greatest value over each orbit; of equilibria, their values."""
+        return self._extreme("maximum", name)
+
+    def orbit(self, i: int) -> Orbit:
+        """One period of the cycle in row `i`."""
+        if not self.orbits:
+            raise ModelError(f"This {self.kind} branch is not made of cycles, so it has no orbits.")
+        return self.orbits[i]
+
+    def point(self, i: int) -> Point:
+        """Row `i` as a point of the branch's own kind."""
+        details = {name: column[i] for name, column in self.details.items()}
+        orbit = self.orbits[i] if self.orbits else None
+        return Point(self.kind, self.names, self.values[i], self.fixed, details, orbit)
+
+    def _extreme(self, which: str, name: str) -> Floats:
+        if which not in self.details or name in self.fixed:
+            return self[name]
+        return self.details[which][:, self._column(name)]
+
+
+def criticality_of(lyapunov: float) -> str:
+    """A coefficient that is zero within rounding is stored as 0, and an undefined one as NaN."""
+    if lyapunov > 0:
+        return "subcritical"
+    return "supercritical" if lyapunov < 0 else "degenerate"

@@ -1,0 +1,58 @@
+"""States as functions of time: simulated trajectories and periodic orbits."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from continuation.results.arrays import Floats
+from continuation.results.errors import UnknownNameError, unknown_name
+
+ORBIT_DEGREE = 4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trajectory:
+    """Samples in time. `values` has a row for each entry of `t` and a column for each name."""
+
+    t: Floats
+    names: tuple[str, ...]
+    values: Floats
+
+    def __getitem__(self, name: str) -> Floats:
+        if name not in self.names:
+            raise UnknownNameError(unknown_name("name", name, self.names))
+        return self.values[:, self.names.index(name)]
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def __repr__(self) -> str:
+        span = f"t from {self.t[0]:g} to {self.t[-1]:g}"
+        return f"<{type(self).__name__} of {', '.join(self.names)}: {len(self)} samples, {span}>"
+
+
+class Orbit(Trajectory):
+    """One period of a cycle, as a continuous piecewise polynomial.
+
+    Each piece has degree `ORBIT_DEGREE`, passes through equally spaced samples and shares its
+    last sample with the next piece.
+    """
+
+    @property
+    def period(self) -> float:
+        return float(self.t[-1])
+
+    def at(self, times: ArrayLike) -> Trajectory:
+        """The orbit at any times, which wrap round the period."""
+        t = np.atleast_1d(np.asarray(times, dtype=float))
+        wrapped = t % self.period
+        mesh = self.t[::ORBIT_DEGREE]
+        piece = np.clip(np.searchsorted(mesh, wrapped, side="right") - 1, 0, len(mesh) - 2)
+        fraction = (wrapped - mesh[piece]) / (mesh[piece + 1] - mesh[piece])
+        weights = np.vander(fraction, ORBIT_DEGREE + 1) @ _COEFFICIENTS_FROM_SAMPLES
+        samples = self.values[ORBIT_DEGREE * piece[:, None] + np.arange(ORBIT_DEGREE + 1)]
+        return Trajectory(t, self.names, np.einsum("tk,tkn->tn", weights, samples))
+
+
+_COEFFICIENTS_FROM_SAMPLES = np.linalg.inv(np.vander(np.linspace(0, 1, ORBIT_DEGREE + 1)))

@@ -1,0 +1,1 @@
+"""Conductance-based neurons and the balance method."""
