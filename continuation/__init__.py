@@ -1,5 +1,6 @@
 """Numerical continuation and bifurcation analysis of autonomous ODEs."""
 
+from continuation.model.system import System
 from continuation.results.errors import ContinuationWarning, ModelError, StorageError
 from continuation.results.kinds import End, Kind
 from continuation.results.records import Branch, Point
@@ -15,6 +16,7 @@ __all__ = [
     "Orbit",
     "Point",
     "StorageError",
+    "System",
     "Trajectory",
     "__version__",
 ]

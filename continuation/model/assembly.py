@@ -1,0 +1,82 @@
+"""A graph written as LLVM's intermediate language.
+
+No text of the user's reaches it: inputs are numbered, and constants are written as bits.
+"""
+
+import struct
+import sys
+from collections.abc import Mapping, Sequence
+
+from continuation.model.graph import Node, ordered
+
+FUNCTION = "evaluate"
+INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "neg": "fneg"}
+PREDICATES = {"lt": "olt", "le": "ole", "eq": "oeq", "ne": "une"}
+RENAMED = {"abs": "llvm.fabs.f64", "sqrt": "llvm.sqrt.f64", "decay": "exp"}
+_C_PREFIX = "_" if sys.platform == "win32" else ""
+BESSEL = {"besselj": f"{_C_PREFIX}jn", "bessely": f"{_C_PREFIX}yn"}
+
+
+def assembly(outputs: Sequence[Node], slots: Mapping[str, int]) -> tuple[str, int]:
+    """A module defining `evaluate(out, inputs, context)`, and its count of instructions."""
+    writer = _Writer(slots)
+    positions: dict[Node, list[int]] = {}
+    for position, node in enumerate(outputs):
+        positions.setdefault(node, []).append(position)
+    for node in ordered(outputs):
+        writer.compute(node)
+        for position in positions.get(node, ()):
+            writer.store(node, position)
+    header = f"define void @{FUNCTION}(double* noalias %out, double* noalias %in, i8* %context)"
+    lines = [*writer.declarations, header + " nounwind {", *writer.lines, "ret void", "}"]
+    return "\n".join(lines), len(writer.lines)
+
+
+class _Writer:
+    def __init__(self, slots: Mapping[str, int]) -> None:
+        self.slots = slots
+        self.lines: list[str] = []
+        self.declarations: dict[str, None] = {}
+        self.values: dict[Node, str] = {}
+
+    def emit(self, instruction: str) -> str:
+        register = f"%r{len(self.lines)}"
+        self.lines.append(f"{register} = {instruction}")
+        return register
+
+    def store(self, node: Node, position: int) -> None:
+        pointer = self.emit(f"getelementptr double, double* %out, i64 {position}")
+        self.lines.append(f"store double {self.values[node]}, double* {pointer}")
+
+    def compute(self, node: Node) -> None:
+        self.values[node] = self.value(node, [self.values[arg] for arg in node.args])
+
+    def value(self, node: Node, args: list[str]) -> str:
+        op = node.op
+        if op in INSTRUCTIONS:
+            return self.emit(f"{INSTRUCTIONS[op]} double {', '.join(args)}")
+        if op == "constant":
+            return "0x" + struct.pack(">d", node.value).hex()
+        if op == "symbol":
+            pointer = self.emit(f"getelementptr double, double* %in, i64 {self.slots[node.name]}")
+            return self.emit(f"load double, double* {pointer}")
+        if op in PREDICATES:
+            return self.select(PREDICATES[op], args[0], args[1], "1.0", "0.0")
+        if op in ("where", "pick"):
+            return self.select("une" if op == "where" else "ogt", args[0], "0.0", args[1], args[2])
+        if op == "gate":
+            product = self.emit(f"fmul double {args[0]}, {args[1]}")
+            return self.select("une", args[0], "0.0", product, "0.0")
+        if op in BESSEL:
+            order = self.emit(f"fptosi double {args[0]} to i32")
+            return self.call(BESSEL[op], [("i32", order), ("double", args[1])])
+        return self.call(RENAMED.get(op, op), [("double", arg) for arg in args])
+
+    def select(self, predicate: str, left: str, right: str, yes: str, no: str) -> str:
+        test = self.emit(f"fcmp {predicate} double {left}, {right}")
+        return self.emit(f"select i1 {test}, double {yes}, double {no}")
+
+    def call(self, function: str, args: list[tuple[str, str]]) -> str:
+        types = ", ".join(kind for kind, _ in args)
+        self.declarations[f"declare double @{function}({types}) nounwind"] = None
+        return self.emit(f"call double @{function}({', '.join(map(' '.join, args))})")

@@ -1,0 +1,113 @@
+"""What users hand to `System`, checked and brought to one form."""
+
+import math
+import numbers
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from continuation.model.limits import MOST_CHARACTERS, MOST_NAMES, MOST_STATES
+from continuation.results.errors import ModelError, unknown_name
+
+Limits = tuple[float | None, float | None]
+
+
+def named(mapping: Any, what: str) -> dict[str, Any]:
+    """A copy of a mapping whose keys must be identifiers or SymPy symbols."""
+    if mapping is None:
+        return {}
+    if not isinstance(mapping, Mapping):
+        raise ModelError(f"{what} must be a mapping from names, not {type(mapping).__name__}.")
+    if len(mapping) > MOST_NAMES:
+        raise ModelError(f"{what} has {len(mapping):,} entries; the limit is {MOST_NAMES:,}.")
+    result = {}
+    for key, value in mapping.items():
+        name = key.name if getattr(key, "is_Symbol", False) else key
+        if not isinstance(name, str) or not name.isidentifier():
+            raise ModelError(
+                f"{name!r} in {what} is not a name: use letters, digits and underscores, "
+                "and do not start with a digit."
+            )
+        if name in result:
+            raise ModelError(f"{name!r} stands twice in {what}.")
+        result[str(name)] = value
+    return result
+
+
+def finite(value: Any, what: str) -> float:
+    try:
+        if isinstance(value, str | bytes | complex):
+            raise TypeError
+        number = float(value)
+    except (TypeError, ValueError, OverflowError):
+        raise ModelError(f"{what} must be a real number, not {value!r}.") from None
+    if not math.isfinite(number):
+        raise ModelError(f"{what} must be finite, not {number}.")
+    return number
+
+
+def finite_values(mapping: Mapping[str, Any], what: str) -> dict[str, float]:
+    return {name: finite(value, f"{what} {name}") for name, value in mapping.items()}
+
+
+def expression_text(expression: Any, what: str) -> str:
+    if isinstance(expression, str):
+        return str(expression)
+    if isinstance(expression, numbers.Real):
+        return repr(finite(expression, what))
+    raise ModelError(
+        f"{what} must be text, a number or a SymPy expression, not {type(expression).__name__}."
+    )
+
+
+def expression_texts(mapping: Any, what: str) -> dict[str, str]:
+    return {
+        name: expression_text(expression, f"{name} in {what}")
+        for name, expression in named(mapping, what).items()
+    }
+
+
+def interval(limits: Any, what: str) -> Limits:
+    """(low, high), with None for an open side."""
+    try:
+        low, high = limits
+    except (TypeError, ValueError):
+        raise ModelError(f"{what} must be a pair (low, high), not {limits!r}.") from None
+    low = None if low is None or low == -math.inf else finite(low, f"{what}: its lower end")
+    high = None if high is None or high == math.inf else finite(high, f"{what}: its upper end")
+    if low is not None and high is not None and low >= high:
+        raise ModelError(f"{what} is empty: {low} is not below {high}.")
+    return low, high
+
+
+def check_size(equations: Mapping[str, str], *other_texts: Mapping[str, str]) -> None:
+    if not equations:
+        raise ModelError("A system needs at least one equation.")
+    if len(equations) > MOST_STATES:
+        raise ModelError(f"There are {len(equations):,} states; the limit is {MOST_STATES:,}.")
+    size = sum(len(text) for texts in (equations, *other_texts) for text in texts.values())
+    if size > MOST_CHARACTERS:
+        raise ModelError(
+            f"The expressions have {size:,} characters; the limit is {MOST_CHARACTERS:,}."
+        )
+
+
+def check_distinct(roles: Mapping[str, Collection[str]]) -> None:
+    seen: dict[str, str] = {}
+    for role, names in roles.items():
+        for name in names:
+            if seen.setdefault(name, role) != role:
+                raise ModelError(f"{name!r} is both a {seen[name]} and a {role}.")
+
+
+def check_role(name: str, wanted: str, roles: Mapping[str, Collection[str]]) -> None:
+    """Raise unless `name` is one of `roles[wanted]`, saying what it is instead."""
+    if name in roles[wanted]:
+        return
+    for role, names in roles.items():
+        if name in names:
+            hint = {
+                ("state", "parameter"): f" freeze({name}=...) makes it one.",
+                ("parameter", "state"): f" with_parameters({name}=...) sets its value.",
+            }.get((role, wanted), "")
+            raise ModelError(f"{name!r} is a {role}, not a {wanted}.{hint}")
+    raise ModelError(unknown_name(wanted, name, roles[wanted]))

@@ -1,0 +1,131 @@
+"""Linear conservation laws: weights c, free of the states, for which c . f is identically zero.
+
+Each law makes the Jacobian singular everywhere, so one state per law has to go. The equations are
+multiplied out and compared term by term, which unlike sampling cannot mistake a term that happens
+to be switched off for one that is absent. Weights may depend on parameters, as volume ratios do.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from continuation.model.graph import Node, dependents
+from continuation.model.polynomials import (
+    LARGEST_PRODUCT,
+    Expander,
+    Monomial,
+    Polynomial,
+    accumulate,
+    product,
+    reciprocal,
+    scaled,
+)
+
+# Keys are the terms' monomials, and integers for the equations of which the row is a combination.
+Row = dict[Monomial | int, Polynomial]
+
+# Rows whose smallest singular value is above this share of the largest are surely independent.
+CLEARLY_INDEPENDENT = 1e-11
+LARGEST_DENSE_TEST = 4_000_000
+
+
+class Law(NamedTuple):
+    """x[state] + sum(weight * x[i] for i, weight in others) is constant."""
+
+    state: int
+    others: tuple[tuple[int, Node], ...]
+
+
+def conservation_laws(rhs: Sequence[Node], states: Sequence[Node]) -> tuple[Law, ...]:
+    """The laws, each solved for a state that none of the others' weights involve."""
+    expander = Expander()
+    equations = {i: expander.polynomial(node) for i, node in enumerate(rhs)}
+    moving = dependents(rhs, states)
+    laws: list[Law] = []
+    # Plain numbers first: that is the usual case, and it cannot swell as symbolic weights can.
+    for is_variable in (lambda atom: True, lambda atom: expander.atoms[atom] in moving):
+        rows = _coupled({i: _row(terms, is_variable) for i, terms in equations.items()})
+        if not rows or _independent(list(rows.values()), len(expander.atoms)):
+            continue
+        for state, weights in _dependencies(rows).items():
+            own = expander.node(weights.pop(state))
+            others = tuple((i, expander.node(weight) / own) for i, weight in weights.items())
+            laws.append(Law(state, others))
+            del equations[state]
+    return tuple(laws)
+
+
+def _row(terms: Polynomial, is_variable: Callable[[int], bool]) -> Row:
+    row: Row = {}
+    for monomial, coefficient in terms.items():
+        variable = tuple([item for item in monomial if is_variable(item[0])])
+        fixed = tuple([item for item in monomial if not is_variable(item[0])])
+        row.setdefault(variable, {})[fixed] = coefficient
+    return row
+
+
+def _coupled(rows: dict[int, Row]) -> dict[int, Row]:
+    """Drop every row with a term that no other row could cancel."""
+    uses = Counter(column for row in rows.values() for column in row)
+    while lonely := [i for i, row in rows.items() if any(uses[column] == 1 for column in row)]:
+        for i in lonely:
+            uses.subtract(rows.pop(i).keys())
+    return rows
+
+
+def _independent(rows: list[Row], atoms: int) -> bool:
+    """A quick numerical test that spares most models the elimination."""
+    columns = {column: j for j, column in enumerate({c: None for row in rows for c in row})}
+    if not all(rows) or not len(rows) <= len(columns) <= LARGEST_DENSE_TEST / len(rows):
+        return False
+    logarithms = np.random.default_rng(0).uniform(-0.5, 0.5, atoms)
+    matrix = np.zeros((len(rows), len(columns)))
+    with np.errstate(all="ignore"):
+        for i, row in enumerate(rows):
+            for column, entry in row.items():
+                for monomial, coefficient in entry.items():
+                    size = np.exp(sum(logarithms[atom] * float(n) for atom, n in monomial))
+                    matrix[i, columns[column]] += coefficient * size
+        matrix /= np.abs(matrix).max(axis=1, keepdims=True)
+        matrix /= np.abs(matrix).max(axis=0)
+    if not np.isfinite(matrix).all():
+        return False
+    sizes = np.linalg.svd(matrix, compute_uv=False)
+    return bool(sizes[-1] > CLEARLY_INDEPENDENT * sizes[0])
+
+
+def _dependencies(rows: dict[int, Row]) -> dict[int, dict[int, Polynomial]]:
+    """By Gaussian elimination: each row that earlier ones cancel, with the weights that do it."""
+    pivots: dict[Monomial | int, Row] = {}
+    found = {}
+    for i, original in rows.items():
+        row: Row = {**original, i: {(): 1.0}}
+        for column, pivot in pivots.items():
+            if column in row:
+                row = _eliminated(row, pivot, column)
+                if max(map(len, row.values())) ** 2 > LARGEST_PRODUCT:
+                    break
+        else:
+            if terms := [column for column in row if not isinstance(column, int)]:
+                pivots[min(terms, key=lambda column: _awkwardness(row[column]))] = row
+            else:
+                found[i] = {j: weight for j, weight in row.items() if isinstance(j, int)}
+    return found
+
+
+def _awkwardness(entry: Polynomial) -> tuple[int, float]:
+    return len(entry), -max(map(abs, entry.values()))
+
+
+def _eliminated(row: Row, pivot: Row, column: Monomial | int) -> Row:
+    factor = scaled(row[column], -1)
+    if len(pivot[column]) == 1:
+        factor = product(factor, reciprocal(pivot[column]))
+    else:  # a sum has no polynomial reciprocal, so cross-multiply
+        row = {key: product(entry, pivot[column]) for key, entry in row.items()}
+    result = dict(row)
+    for key, entry in pivot.items():
+        result[key] = accumulate(dict(row.get(key, {})), product(factor, entry).items())
+    return {key: entry for key, entry in result.items() if entry and key != column}

@@ -1,0 +1,130 @@
+"""A system as the engine sees it: arrays and native functions of z = (states, free parameters)."""
+
+import numpy as np
+
+from continuation.model import checks
+from continuation.model.conservation import conservation_laws
+from continuation.model.formulas import TIME, Formulas
+from continuation.model.graph import ZERO, Node, dependents, substitute, symbol, symbols_in
+from continuation.model.kernels import Kernels
+from continuation.model.native import NativeFunction
+from continuation.model.printing import texts_of
+from continuation.model.system import System
+from continuation.results.arrays import Floats
+from continuation.results.errors import ModelError
+
+LONGEST_QUOTED_TERM = 120
+
+
+class VectorField:
+    """n independent `states` and k `free` parameters. It keeps its native code alive.
+
+    Attributes:
+        inputs: what the native functions read; callers copy it. The states come first, the free
+            parameters are at `free_slots`, and a direction v (n + k) starts at `direction_slot`.
+        rows, columns: the structural non-zeros of df/dz, sorted by row. Shared: do not change.
+        linearization: writes f (n), then those non-zeros.
+        lower, upper: the domain of the states, infinite where it is open.
+        derived: the states that conservation laws removed, then the outputs.
+        has_kinks: whether f or its slope may jump as z changes.
+    """
+
+    def __init__(self, system: System, free: tuple[str, ...], kernels: Kernels) -> None:
+        self._kernels = kernels
+        self.states, self.free = kernels.states, free
+        self.free_slots, self.direction_slot = kernels.free_slots, len(kernels.names)
+        self.rows, self.columns = kernels.rows, kernels.columns
+        self.linearization = kernels.linearization()
+        self.derived, self.has_kinks = kernels.derived, kernels.has_kinks
+
+        n, initial = len(self.states), system.initial
+        values = [initial[name] for name in self.states]
+        values += system.parameters.values()
+        if kernels.has_laws:
+            values += initial.values()
+        self.inputs: Floats = np.array(values + [0.0] * (n + len(free)))
+
+        lower, upper = [-np.inf] * n, [np.inf] * n
+        for i, name in enumerate(self.states if system.domain else ()):
+            low, high = system.domain.get(name, (None, None))
+            lower[i] = -np.inf if low is None else low
+            upper[i] = np.inf if high is None else high
+        self.lower: Floats = np.array(lower)
+        self.upper: Floats = np.array(upper)
+
+    @property
+    def curvature(self) -> NativeFunction:
+        """Writes the non-zeros of d(df/dz . v)/dz, in the pattern of `rows` and `columns`."""
+        return self._kernels.curvature()
+
+    @property
+    def cubic(self) -> NativeFunction:
+        """Writes the third derivative of f along the state part of v (n)."""
+        return self._kernels.cubic()
+
+    def derive(self, points: Floats) -> Floats:
+        """The `derived` values (m, len(derived)) at the rows z of `points` (m, n + k)."""
+        if not self.derived:
+            return np.empty((len(points), 0))
+        values = dict(zip(self._kernels.names, self.inputs, strict=False))
+        values.update(zip((*self.states, *self.free), points.T, strict=True))
+        return self._kernels.evaluator(values, (len(points),)).T
+
+
+def vector_field(system: System, free: tuple[str, ...]) -> VectorField:
+    """The field of an autonomous system. Native code is shared with all its copies."""
+    formulas = system._formulas
+    # A rate that is set to zero can close a system, so the laws depend on which parameters are.
+    off = tuple([name for name, value in system.parameters.items() if not (value or name in free)])
+    kernels = formulas.cached(("field", free, off), lambda: _kernels(system, free, off))
+    return VectorField(system, free, kernels)
+
+
+def _kernels(system: System, free: tuple[str, ...], off: tuple[str, ...]) -> Kernels:
+    formulas = system._formulas
+    _check_request(system, free)
+    rhs = substitute(formulas.rhs, {symbol(name): ZERO for name in off}) if off else formulas.rhs
+    laws = conservation_laws(rhs, [symbol(name) for name in system.states])
+    if len(laws) == len(system.states):
+        raise ModelError("Every right-hand side is zero, so every state is an equilibrium.")
+    return formulas.cached(("kernels", free, laws), lambda: Kernels(formulas, free, laws))
+
+
+def _check_request(system: System, free: tuple[str, ...]) -> None:
+    formulas = system._formulas
+    used = symbols_in(formulas.rhs)
+    for name in free:
+        checks.check_role(name, "parameter", system._roles())
+        if free.count(name) > 1:
+            raise ModelError(f"The parameter {name!r} is named twice.")
+    if formulas.has_clock and TIME in used:
+        raise ModelError(_depends_on_time(formulas))
+    for name in free:
+        if name not in used:
+            raise ModelError(
+                f"The parameter {name!r} appears in no equation, so varying it changes nothing."
+            )
+
+
+def _depends_on_time(formulas: Formulas) -> str:
+    place, node = formulas.place_of_time()
+    [term], _ = texts_of([_term_with_time(node)], formulas.known)
+    if len(term) > LONGEST_QUOTED_TERM:
+        term = term[:LONGEST_QUOTED_TERM] + "..."
+    return (
+        f"The system depends on time through the term {term} in {place}, so it has no equilibria. "
+        "Hold time at a value with system.hold_time(value), or --hold-time VALUE in the command."
+    )
+
+
+def _term_with_time(node: Node) -> Node:
+    """The smallest term of a sum that holds every use of time in `node`."""
+    timed = dependents([node], [symbol(TIME)])
+    term = node
+    while node.op in ("add", "sub", "neg", "mul", "div"):
+        inner = [arg for arg in node.args if arg in timed]
+        if len(inner) > 1 or not inner[0].args:
+            break
+        term = inner[0] if node.op in ("add", "sub") else term
+        node = inner[0]
+    return term

@@ -1,0 +1,298 @@
+"""`System`: an ordinary differential equation with its parameter values."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Mapping, Sequence
+from functools import partial
+from types import MappingProxyType
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from continuation.model import checks
+from continuation.model.calls import PointFunction
+from continuation.model.checks import Limits
+from continuation.model.evaluation import Evaluator
+from continuation.model.formulas import TIME, Formulas, shared_formulas
+from continuation.results.arrays import Floats
+from continuation.results.errors import ModelError, unknown_name
+
+State = ArrayLike | Mapping[str, float]
+
+# The constructor's arguments, each of which is also an attribute.
+FIELDS = (
+    "equations",
+    "parameters",
+    "definitions",
+    "initial",
+    "domain",
+    "units",
+    "outputs",
+    "suggested_bounds",
+)
+
+
+class System:
+    """The equations d(state)/dt = expression, with values for their parameters. Immutable.
+
+    Expressions are Python arithmetic, as text or from SymPy. They are parsed, never executed.
+
+    Args:
+        equations: state -> right-hand side.
+        parameters: name -> value.
+        definitions: name -> expression that the others may use, in any order.
+        initial: state -> first guess, 0 if missing. It also fixes any conserved total.
+        domain: state -> (low, high), None for an open side. Solutions outside are not wanted.
+        units: name -> unit, for labels. The key "t" gives the unit of time.
+        outputs: name -> expression to report along branches.
+        suggested_bounds: parameter -> (low, high), the window that the model's author used.
+    """
+
+    states: tuple[str, ...]
+    equations: Mapping[str, str]
+    parameters: Mapping[str, float]
+    definitions: Mapping[str, str]
+    initial: Mapping[str, float]
+    domain: Mapping[str, Limits]
+    units: Mapping[str, str]
+    outputs: Mapping[str, str]
+    suggested_bounds: Mapping[str, tuple[float, float]]
+    _formulas: Formulas
+    _values: Floats
+
+    def __init__(
+        self,
+        equations: Mapping[Any, Any],
+        parameters: Mapping[Any, float] | None = None,
+        definitions: Mapping[Any, Any] | None = None,
+        initial: Mapping[Any, float] | None = None,
+        domain: Mapping[Any, Sequence[float | None]] | None = None,
+        *,
+        units: Mapping[Any, str] | None = None,
+        outputs: Mapping[Any, Any] | None = None,
+        suggested_bounds: Mapping[Any, Sequence[float]] | None = None,
+    ) -> None:
+        self._set(
+            equations=checks.expression_texts(equations, "equations"),
+            definitions=checks.expression_texts(definitions, "definitions"),
+            outputs=checks.expression_texts(outputs, "outputs"),
+            parameters=checks.finite_values(checks.named(parameters, "parameters"), "Parameter"),
+        )
+        checks.check_size(self.equations, self.definitions, self.outputs)
+        checks.check_distinct(self._roles())
+        texts = (tuple(part.items()) for part in (self.equations, self.definitions, self.outputs))
+        vars(self).update(
+            states=tuple(self.equations),
+            _formulas=shared_formulas(*texts, tuple(self.parameters)),
+        )
+        guess = self._of_role("state", checks.named(initial, "initial"), "The initial value of")
+        self._set(
+            initial=dict.fromkeys(self.states, 0.0) | guess,
+            domain=self._checked_domain(checks.named(domain, "domain")),
+            units=self._checked_units(checks.named(units, "units")),
+            suggested_bounds=self._checked_bounds(
+                checks.named(suggested_bounds, "suggested_bounds")
+            ),
+        )
+
+    def rhs(self, state: State, t: float = 0.0) -> Floats:
+        """The time derivatives, in the order of `states`."""
+        return self._at_point((), state, t)
+
+    def jacobian(self, state: State, t: float = 0.0) -> Floats:
+        """The exact derivative of `rhs` by the states: row i belongs to equation i."""
+        return self._at_point(self.states, state, t)
+
+    def parameter_derivative(self, state: State, name: str, t: float = 0.0) -> Floats:
+        """The exact derivative of `rhs` by one parameter."""
+        checks.check_role(name, "parameter", self._roles())
+        return self._at_point((name,), state, t)[:, 0]
+
+    def evaluate(
+        self, expression: Any, values: Mapping[str, ArrayLike] | None = None, /, **more: ArrayLike
+    ) -> Floats:
+        """The value of a definition, an output or any expression; a list gives one row for each.
+
+        `values` and `more` give numbers or arrays, broadcast together, for states, parameters and
+        `t`. The rest keep their initial or current values.
+        """
+        several = isinstance(expression, list | tuple)
+        texts = tuple(
+            checks.expression_text(one, "An expression")
+            for one in (expression if several else [expression])
+        )
+        known: dict[str, Any] = {TIME: 0.0, **self.initial, **self.parameters}
+        given = {**(values or {}), **more}
+        for name in given.keys() - known.keys():
+            raise ModelError(unknown_name("state or parameter", name, known))
+        try:
+            arrays = {name: np.asarray(value, dtype=float) for name, value in given.items()}
+            shape = np.broadcast_shapes(*(array.shape for array in arrays.values()))
+        except (TypeError, ValueError) as error:
+            raise ModelError(f"The values must be numbers or matching arrays: {error}") from None
+        evaluator = self._formulas.cached(("evaluate", texts), lambda: self._evaluator(texts))
+        rows = evaluator(known | arrays, shape)
+        return rows if several else rows[0]
+
+    def with_parameters(self, /, **values: float) -> System:
+        """The same equations with other parameter values. Nothing is compiled again."""
+        changed = self._of_role("parameter", values, "Parameter")
+        return self._copy(parameters={**self.parameters, **changed})
+
+    def with_initial(self, /, **values: float) -> System:
+        """The same system with another first guess for some states."""
+        changed = self._of_role("state", values, "The initial value of")
+        return self._copy(initial={**self.initial, **changed})
+
+    def with_domain(self, /, **limits: Sequence[float | None]) -> System:
+        """The same system with other limits (low, high) on some states."""
+        return self._copy(domain={**self.domain, **self._checked_domain(limits)})
+
+    def freeze(self, /, **values: float) -> System:
+        """Turn states into parameters with these values, dropping their equations."""
+        frozen = self._of_role("state", values, "The frozen value of")
+        if len(frozen) == len(self.states):
+            raise ModelError("Freezing every state would leave no equation.")
+        return self._rebuilt(
+            equations=_without(self.equations, frozen),
+            parameters={**self.parameters, **frozen},
+            initial=_without(self.initial, frozen),
+            domain=_without(self.domain, frozen),
+        )
+
+    def tie(self, /, **expressions: Any) -> System:
+        """Replace parameters by expressions in the others. Each stays available as an output."""
+        for name in expressions:
+            checks.check_role(name, "parameter", self._roles())
+        tied = checks.expression_texts(expressions, "tie")
+        return self._rebuilt(
+            parameters=_without(self.parameters, tied),
+            definitions={**self.definitions, **tied},
+            outputs={**self.outputs, **{name: name for name in tied}},
+            suggested_bounds=_without(self.suggested_bounds, tied),
+        )
+
+    def hold_time(self, value: float) -> System:
+        """Stop the clock: `t` becomes a parameter with this value."""
+        if TIME in self.parameters:
+            return self.with_parameters(t=value)
+        if not self._formulas.has_clock:
+            raise ModelError("In this system t is a declared name, not time.")
+        return self._rebuilt(parameters={**self.parameters, TIME: value})
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError("A System is immutable; with_parameters() gives a changed copy.")
+
+    def __delattr__(self, name: str) -> None:
+        raise AttributeError("A System is immutable.")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(System, **self._arguments()), ()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, System):
+            return NotImplemented
+        return self.states == other.states and self._arguments() == other._arguments()
+
+    def __hash__(self) -> int:
+        return hash((self.states, frozenset(self.parameters.items())))
+
+    def __repr__(self) -> str:
+        return f"<System of {', '.join(self.states)} with {len(self.parameters)} parameters>"
+
+    def __str__(self) -> str:
+        lines = [f"d{name}/dt = {text}" for name, text in self.equations.items()]
+        lines += [f"{name} = {text}" for name, text in self.definitions.items()]
+        lines.append(", ".join(f"{name} = {value:g}" for name, value in self.parameters.items()))
+        return "\n".join(lines).rstrip()
+
+    def _set(self, **mappings: dict[str, Any]) -> None:
+        vars(self).update({name: MappingProxyType(value) for name, value in mappings.items()})
+        if "parameters" in mappings:
+            vars(self)["_values"] = np.array(list(self.parameters.values()), dtype=float)
+
+    def _copy(self, **mappings: dict[str, Any]) -> System:
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self))
+        copy._set(**mappings)
+        return copy
+
+    def _arguments(self) -> dict[str, Any]:
+        return {name: dict(getattr(self, name)) for name in FIELDS}
+
+    def _rebuilt(self, **changes: Any) -> System:
+        return System(**(self._arguments() | changes))
+
+    def _roles(self) -> dict[str, Collection[str]]:
+        return {
+            "state": self.equations,
+            "parameter": self.parameters,
+            "definition": self.definitions,
+        }
+
+    def _of_role(self, role: str, values: Mapping[str, Any], what: str) -> dict[str, float]:
+        roles = self._roles()
+        for name in values:
+            checks.check_role(name, role, roles)
+        return checks.finite_values(values, what)
+
+    def _checked_domain(self, domain: Mapping[str, Any]) -> dict[str, Limits]:
+        for name in domain:
+            checks.check_role(name, "state", self._roles())
+        return {name: checks.interval(v, f"The domain of {name}") for name, v in domain.items()}
+
+    def _checked_bounds(self, bounds: Mapping[str, Any]) -> dict[str, Limits]:
+        checked = {}
+        for name, window in bounds.items():
+            checks.check_role(name, "parameter", self._roles())
+            checked[name] = checks.interval(window, f"The window of {name}")
+            if None in checked[name]:
+                raise ModelError(f"The window of {name} needs two finite ends.")
+        return checked
+
+    def _checked_units(self, units: dict[str, Any]) -> dict[str, str]:
+        for name, unit in units.items():
+            if name not in self._formulas.known and name not in self.outputs:
+                raise ModelError(unknown_name("name in units", name, self._formulas.known))
+            if not isinstance(unit, str):
+                raise ModelError(f"The unit of {name} must be text, not {unit!r}.")
+        return units
+
+    def _evaluator(self, texts: Sequence[str]) -> Evaluator:
+        formulas = self._formulas
+        roots = [
+            formulas.outputs[text]
+            if text in formulas.outputs and text not in formulas.known
+            else formulas.read(text, "the expression")
+            for text in texts
+        ]
+        return Evaluator(formulas.resolve(roots))
+
+    def _at_point(self, by: tuple[str, ...], state: Any, t: float) -> Floats:
+        formulas = self._formulas
+        function = formulas.cached(("point", by), lambda: PointFunction(formulas, by))
+        if type(state) is not np.ndarray or state.dtype != float:
+            state = self._as_array(state)
+        if state.shape != (len(self.states),):
+            raise ModelError(
+                f"A state has one value for each of {', '.join(self.states)}; "
+                f"this one has shape {state.shape}."
+            )
+        return function(t, state, self._values)
+
+    def _as_array(self, state: Any) -> Floats:
+        if isinstance(state, Mapping):
+            for name in state:
+                checks.check_role(name, "state", self._roles())
+            if missing := [name for name in self.states if name not in state]:
+                raise ModelError(f"The state has no value for {', '.join(missing)}.")
+            state = [state[name] for name in self.states]
+        try:
+            return np.asarray(state).astype(float, casting="same_kind")
+        except (TypeError, ValueError):
+            raise ModelError(f"A state must be real numbers, not {state!r}.") from None
+
+
+def _without(mapping: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    return {name: value for name, value in mapping.items() if name not in names}
