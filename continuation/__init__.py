@@ -1,22 +1,34 @@
 """Numerical continuation and bifurcation analysis of autonomous ODEs."""
 
+from continuation.diagram import Diagram
+from continuation.files import load
 from continuation.model.system import System
 from continuation.results.errors import ContinuationWarning, ModelError, StorageError
 from continuation.results.kinds import End, Kind
+from continuation.results.progress import ProgressLine
 from continuation.results.records import Branch, Point
 from continuation.results.trajectory import Orbit, Trajectory
 from continuation.results.version import __version__
+from continuation.sweeps.result import Sweep
+from continuation.sweeps.rows import map_rows
+from continuation.sweeps.spreadsheet import read_table
 
 __all__ = [
     "Branch",
     "ContinuationWarning",
+    "Diagram",
     "End",
     "Kind",
     "ModelError",
     "Orbit",
     "Point",
+    "ProgressLine",
     "StorageError",
+    "Sweep",
     "System",
     "Trajectory",
     "__version__",
+    "load",
+    "map_rows",
+    "read_table",
 ]

@@ -37,6 +37,10 @@ class Kind(StrEnum):
         """The abbreviation used in figures and tables; empty for a regular solution."""
         return _LABELS.get(self, "")
 
+    @property
+    def has_infinite_period(self) -> bool:
+        return self in (Kind.HOMOCLINIC, Kind.SNIC)
+
     def includes(self, other: "Kind") -> bool:
         """Whether a point of kind `other` answers a query for this kind."""
         return other is self or (self is Kind.BRANCH_POINT and other in _BRANCH_POINTS)

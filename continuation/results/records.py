@@ -57,6 +57,11 @@ class Point(_Record):
         pairs = zip(self.names, self.values, strict=True)
         return f"<{self.kind}: {', '.join(f'{name}={value:.10g}' for name, value in pairs)}>"
 
+    def _repr_html_(self) -> str:
+        from continuation.results.tables import point_html
+
+        return point_html(self)
+
     @property
     def stable(self) -> bool:
         """Whether the solution attracts. A bifurcation point never counts as stable."""
@@ -144,6 +149,11 @@ class Branch(_Record):
 
     def __repr__(self) -> str:
         return f"<{self.kind} branch: {len(self)} points, ends {self.ends[0]} and {self.ends[1]}>"
+
+    def _repr_html_(self) -> str:
+        from continuation.results.tables import branch_html
+
+        return branch_html(self)
 
     @property
     def stable(self) -> Bools:

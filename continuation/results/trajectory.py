@@ -1,12 +1,17 @@
 """States as functions of time: simulated trajectories and periodic orbits."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from continuation.results.arrays import Floats
 from continuation.results.errors import UnknownNameError, unknown_name
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 ORBIT_DEGREE = 4
 
@@ -18,6 +23,8 @@ class Trajectory:
     t: Floats
     names: tuple[str, ...]
     values: Floats
+    units: Mapping[str, str] = field(default_factory=dict)
+    """By name; that of time is under "t"."""
 
     def __getitem__(self, name: str) -> Floats:
         if name not in self.names:
@@ -30,6 +37,13 @@ class Trajectory:
     def __repr__(self) -> str:
         span = f"t from {self.t[0]:g} to {self.t[-1]:g}"
         return f"<{type(self).__name__} of {', '.join(self.names)}: {len(self)} samples, {span}>"
+
+    def plot(self, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
+        """Draw `y`, by default the first state, against time. Returns the axes."""
+        from continuation.results.plots import plot_time_course
+
+        name = self.names[0] if y is None else y
+        return plot_time_course(self.t, self[name], name, self.units, ax)
 
 
 class Orbit(Trajectory):
@@ -52,7 +66,7 @@ class Orbit(Trajectory):
         fraction = (wrapped - mesh[piece]) / (mesh[piece + 1] - mesh[piece])
         weights = np.vander(fraction, ORBIT_DEGREE + 1) @ _COEFFICIENTS_FROM_SAMPLES
         samples = self.values[ORBIT_DEGREE * piece[:, None] + np.arange(ORBIT_DEGREE + 1)]
-        return Trajectory(t, self.names, np.einsum("tk,tkn->tn", weights, samples))
+        return Trajectory(t, self.names, np.einsum("tk,tkn->tn", weights, samples), self.units)
 
 
 _COEFFICIENTS_FROM_SAMPLES = np.linalg.inv(np.vander(np.linspace(0, 1, ORBIT_DEGREE + 1)))

@@ -1,0 +1,88 @@
+"""Lays out labels, leader lines and the inset anew each time the figure is drawn.
+
+Only then are the limits, the size and the caller's own additions known.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import LineCollection
+from matplotlib.text import Annotation
+
+from continuation.results.arrays import Floats
+from continuation.results.plots import inset, style
+from continuation.results.plots.labels import anchors_of, new_label, place_labels
+from continuation.results.plots.space import Space, pixels_to_points
+
+# Above the curves, and below the markers, the insets and the labels that it moves.
+ZORDER = 2.9
+LEADER_WIDTH = 0.5
+
+
+class Annotator(Artist):
+    """Owns the labels of one axes, however many diagrams are drawn on them."""
+
+    def __init__(self, ax: Axes, *, may_magnify: bool = True) -> None:
+        super().__init__()
+        self._ax = ax
+        self._may_magnify = may_magnify
+        self._labels: list[Annotation] = []
+        self._inset: Axes | None = None
+        ax.add_artist(self)
+        self.set(zorder=ZORDER, in_layout=False)
+
+    @classmethod
+    def of(cls, ax: Axes) -> "Annotator":
+        return next((artist for artist in ax.artists if isinstance(artist, cls)), None) or cls(ax)
+
+    def add(self, labels: Iterable[tuple[str, float, float]]) -> None:
+        self._labels += [new_label(self._ax, *label) for label in labels]
+
+    def get_children(self) -> list[Artist]:
+        return [] if self._inset is None else [self._inset]
+
+    def draw(self, renderer: RendererBase) -> None:
+        if not self.get_visible():
+            return
+        to_pixels = pixels_to_points(self._ax).inverted()
+        lines = LineCollection(
+            self._arrange(renderer), colors=style.GREY, linewidths=LEADER_WIDTH, transform=to_pixels
+        )
+        lines.set_figure(self._ax.figure)
+        lines.draw(renderer)
+        if self._inset is not None:
+            self._inset.draw(renderer)
+
+    def _arrange(self, renderer: RendererBase) -> list[Floats]:
+        """Returns the thin lines to draw."""
+        ax, self._inset = self._ax, None
+        labels = [label for label in self._labels if label.axes is ax]  # not those since removed
+        for label in labels:
+            label.set_visible(False)
+        space = Space(ax)
+        space.avoid_texts(ax, renderer)
+        lines = self._magnify_crowd(labels, space) if self._may_magnify else []
+        return lines + place_labels(ax, labels, space, renderer)
+
+    def _magnify_crowd(self, labels: list[Annotation], space: Space) -> list[Floats]:
+        anchors = anchors_of(self._ax, labels)
+        in_view = anchors[space.contains(anchors)]
+        crowd = in_view[inset.find_crowd(in_view)]
+        if not len(crowd):
+            return []
+        view = inset.view_of(crowd, space.frame)
+        room = inset.find_room(space, view)
+        if room is None:
+            return []
+        self._inset = inset.magnify(self._ax, view, room, space.frame)
+        Annotator(self._inset, may_magnify=False).add(
+            (label.get_text(), *label.xy) for label in labels
+        )
+        space.block(room + inset.ROOM_FOR_TICKS)
+        lines = inset.outline(view, room)
+        for line in lines:
+            space.add_curve(np.asarray(line))
+        return lines

@@ -1,0 +1,234 @@
+"""Diagrams, branches and points as tables, in plain text and in HTML for notebooks."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from html import escape
+from itertools import islice
+
+import numpy as np
+
+from continuation.results.arrays import Floats
+from continuation.results.kinds import Kind
+from continuation.results.records import Branch, Point
+
+MOST_COLUMNS = 6
+MOST_ROWS = 12
+MOST_TROUBLES = 5
+PARAMETER_DIGITS = 10
+DIGITS = 7
+RANGE_DIGITS = 4
+
+Bounds = Mapping[str, tuple[float, float]]
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    numeric: range = range(0)
+    """The columns that are aligned to the right."""
+
+
+Block = str | Table
+
+
+def diagram_text(branches: Sequence[Branch], points: Sequence[Point], bounds: Bounds) -> str:
+    return as_text(*_diagram_blocks(branches, points, bounds))
+
+
+def diagram_html(branches: Sequence[Branch], points: Sequence[Point], bounds: Bounds) -> str:
+    return as_html(*_diagram_blocks(branches, points, bounds))
+
+
+def sweep_blocks(
+    over: Mapping[str, Floats],
+    bounds: Bounds,
+    points: Mapping[str, np.ndarray],
+    troubles: Mapping[int, str],
+    pending: int,
+) -> list[Block]:
+    """A summary: for each kind of point, how often and where it occurs."""
+    size, first = len(next(iter(over.values()))), next(iter(bounds))
+    blocks: list[Block] = [f"{_count(size, 'row')} over {', '.join(over)}; {_window(bounds)}"]
+    kinds = next(column for column in points.values() if column.dtype.kind == "U")
+    rows = []
+    for kind in (kind for kind in Kind if kind in kinds):
+        places = points[first][kinds == kind]
+        counts = len(places), len(np.unique(points["row"][kinds == kind]))
+        spread = map(_number, np.quantile(places, [0, 0.5, 1]))
+        rows.append([kind.label, kind, *map(str, counts), *spread])
+    header = ["", "point", "count", "in rows", f"least {first}", "median", "greatest"]
+    blocks.append(Table(header, rows, range(2, len(header))) if rows else "No special points.")
+    blocks += [f"Row {row} {trouble}" for row, trouble in islice(troubles.items(), MOST_TROUBLES)]
+    if len(troubles) > MOST_TROUBLES:
+        blocks.append(f"In all, {len(troubles)} rows failed or are incomplete.")
+    if pending:
+        blocks.append(f"{_count(pending, 'row')} not computed yet. Run the same sweep to resume.")
+    return blocks
+
+
+def point_html(point: Point) -> str:
+    rows = [[name, _number(point[name], PARAMETER_DIGITS)] for name in point.names]
+    for name in ("eigenvalues", "multipliers"):
+        if name in point.details:
+            rows.append([name, _spectrum(point.details[name])])
+    title = f"{point.kind} ({point.kind.label})" if point.kind.label else point.kind
+    return as_html(
+        ", ".join(filter(None, [title, _remarks(point)])), Table(["name", "value"], rows)
+    )
+
+
+def branch_html(branch: Branch) -> str:
+    """Evenly spaced rows from the first to the last."""
+    # The parameters that vary come last, and must not be among the columns left out.
+    names = list(dict.fromkeys([*branch.names[: MOST_COLUMNS - 2], *branch.names[-2:]]))
+    shown = [round(i) for i in np.linspace(0, len(branch) - 1, min(len(branch), MOST_ROWS))]
+    rows = [
+        [str(i), *(_number(branch[name][i]) for name in names), _remarks(branch.point(i))]
+        for i in shown
+    ]
+    title = f"{branch.kind} branch of {_count(len(branch), 'row')}, ends {_ends(branch)}"
+    return as_html(title, Table(["row", *names, ""], rows, range(len(names) + 1)), *branch.notes)
+
+
+def _diagram_blocks(
+    branches: Sequence[Branch], points: Sequence[Point], bounds: Bounds
+) -> list[Block]:
+    window = _window(bounds)
+    if not branches and not points:
+        return [f"No {'bifurcation' if len(bounds) > 1 else 'solution'} was found for {window}."]
+    contents = f"{_count(len(branches), 'branch')}, {_count(len(points), 'special point')}"
+    blocks: list[Block] = [f"{window}: {contents}"]
+    if points:
+        blocks.append(_points_table(points, list(bounds)))
+    if branches:
+        blocks.append(_branches_table(branches, list(bounds)))
+    for number, branch in enumerate(branches):
+        blocks += [f"Branch {number}: {note}" for note in _messages(branch, list(bounds))]
+    return blocks
+
+
+def _messages(branch: Branch, parameters: Sequence[str]) -> list[str]:
+    """Where and why the branch failed, if it did, and its notes."""
+    messages = []
+    for row, end in zip((0, -1), branch.ends, strict=True):
+        if end.failed:
+            place = ", ".join(f"{name} = {_number(branch[name][row])}" for name in parameters)
+            messages.append(f"Stopped at {place} ({end}). {end.explanation}")
+    return [*messages, *branch.notes]
+
+
+def _points_table(points: Sequence[Point], parameters: list[str]) -> Table:
+    shared = [name for name in points[0].names if all(name in point.names for point in points)]
+    others = [name for name in shared if name not in parameters][: MOST_COLUMNS - len(parameters)]
+    rows = [
+        [
+            point.kind.label,
+            point.kind,
+            *(_number(point[name], PARAMETER_DIGITS) for name in parameters),
+            *(_state(point, name) for name in others),
+            _remarks(point),
+        ]
+        for point in points
+    ]
+    header = ["", "point", *parameters, *others, ""]
+    return Table(header, rows, range(2, len(header) - 1))
+
+
+def _branches_table(branches: Sequence[Branch], parameters: list[str]) -> Table:
+    rows = [
+        [
+            str(number),
+            branch.kind,
+            str(len(branch)),
+            *(f"{branch[name].min():.6g} to {branch[name].max():.6g}" for name in parameters),
+            _ends(branch),
+        ]
+        for number, branch in enumerate(branches)
+    ]
+    return Table(["", "branch", "rows", *parameters, "ends"], rows, range(2, 3))
+
+
+def _state(point: Point, name: str) -> str:
+    """Of a cycle the range, which says more than the mean."""
+    if "maximum" not in point.details or point.kind.has_infinite_period:
+        return _number(point[name])
+    return " to ".join(_number(x, RANGE_DIGITS) for x in (point.minimum(name), point.maximum(name)))
+
+
+def _remarks(point: Point) -> str:
+    remarks = []
+    if point.kind in (Kind.EQUILIBRIUM, Kind.CYCLE):
+        remarks.append("stable" if point.stable else "unstable")
+    if point.kind is Kind.HOPF and "lyapunov" in point.details:
+        remarks.append(point.criticality)
+    if "omega" in point.details:
+        remarks.append(f"omega = {_number(point.omega)}")
+    if point.kind.has_infinite_period:
+        remarks.append("infinite period")
+    elif "period" in point.details:
+        remarks.append(f"period = {_number(point.period)}")
+    if not point.details.get("trusted", True):
+        remarks.append("multipliers not trusted")
+    return ", ".join(remarks)
+
+
+def _window(bounds: Bounds) -> str:
+    return " and ".join(f"{name} from {low:g} to {high:g}" for name, (low, high) in bounds.items())
+
+
+def _ends(branch: Branch) -> str:
+    return ", ".join(branch.ends)
+
+
+def _number(value: float, digits: int = DIGITS) -> str:
+    return f"{value + 0.0:.{digits}g}"  # the sum turns -0 into 0
+
+
+def _spectrum(values: Sequence[complex]) -> str:
+    shown = [f"{z:.5g}" if z.imag else f"{z.real:.5g}" for z in values[:MOST_ROWS]]
+    return ", ".join(shown + ["..."] * (len(values) > MOST_ROWS))
+
+
+def _count(number: int, noun: str) -> str:
+    plural = "es" if noun.endswith("ch") else "s"
+    return f"{number or 'no'} {noun}{'' if number == 1 else plural}"
+
+
+def _text(block: Block) -> str:
+    if isinstance(block, str):
+        return _printable(block)
+    rows = [[_printable(cell) for cell in row] for row in [block.header, *block.rows]]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    formats = [f"{'>' if i in block.numeric else '<'}{width}" for i, width in enumerate(widths)]
+    return "\n".join("  ".join(map(format, row, formats)).rstrip() for row in rows)
+
+
+def _printable(text: str) -> str:
+    """Text from a file must not steer the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def as_text(*blocks: Block) -> str:
+    return "\n\n".join(map(_text, blocks))
+
+
+def as_html(*blocks: Block) -> str:
+    # The class keeps MathJax from reading dollar signs as TeX.
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(map(_html_block, blocks))}</div>'
+
+
+def _html_block(block: Block) -> str:
+    if isinstance(block, str):
+        return f"<p>{escape(block)}</p>"
+    body = "".join(_html_row(row, "td", block.numeric) for row in block.rows)
+    head = _html_row(block.header, "th", block.numeric)
+    return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+
+
+def _html_row(row: Sequence[str], tag: str, numeric: range) -> str:
+    cells = (
+        f'<{tag} style="text-align:{"right" if i in numeric else "left"}">{escape(cell)}</{tag}>'
+        for i, cell in enumerate(row)
+    )
+    return f"<tr>{''.join(cells)}</tr>"

@@ -1,0 +1,1 @@
+"""Populations: the same computation for each of many parameter sets."""

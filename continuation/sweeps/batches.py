@@ -1,0 +1,149 @@
+"""Hands the rows of a table to an executor in batches. The executor does the scheduling."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from dataclasses import dataclass
+from time import monotonic
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from continuation.results.arrays import Floats, Ints
+from continuation.results.errors import ModelError
+from continuation.sweeps.meter import Meter
+
+# Long enough to hide the cost of a task and of a write; short enough to lose little in a crash.
+TARGET_SECONDS = 0.25
+# A batch whose rows prove slower than expected hands the rest back.
+LONGEST_SECONDS = 1.0
+MOST_ROWS = 256
+BATCHES_PER_WORKER = 2
+SECONDS_BETWEEN_REPORTS = 0.25
+
+Result = TypeVar("Result", covariant=True)
+
+
+class Job(Protocol[Result]):
+    """What to do with the rows. It must be picklable to reach other processes."""
+
+    def compute(self, parameters: dict[str, float], check: Callable[[str], None]) -> Any:
+        """One row. Long work should call `check` now and then, which raises to abandon it."""
+
+    def collect(self, results: dict[int, Any]) -> Result:
+        """What to send back for a batch. The result of a row that raised is a `ModelError`."""
+
+
+class Abandoned(BaseException):
+    """Nobody waits for this row any more. Like an interrupt, it is not the row's failure."""
+
+
+class StopSignal:
+    """Reaches threads at once. Other processes get a copy, and finish their short batch."""
+
+    is_set = False
+
+    def check(self, status: str = "") -> None:
+        if self.is_set:
+            raise Abandoned
+
+
+@dataclass(frozen=True)
+class Report(Generic[Result]):
+    rows_done: int
+    rows_failed: int
+    seconds: float
+    result: Result
+
+
+def run_batches(
+    job: Job[Result], over: Mapping[str, Floats], rows: Ints, executor: Any, meter: Meter
+) -> Generator[list[Result], None, None]:
+    """Yields the batches as they finish. Few are under way at a time, so memory stays flat."""
+    waiting = deque(rows.tolist())
+    running: dict[Future[Report[Result]], list[int]] = {}
+    signal, size = StopSignal(), 1
+    with _pool(executor) as (pool, count_workers):
+
+        def refill() -> None:
+            capacity = BATCHES_PER_WORKER * count_workers()
+            while waiting and len(running) < capacity:
+                # Smaller towards the end, so that all workers finish together.
+                batch = [
+                    waiting.popleft()
+                    for _ in range(min(size, len(waiting) // capacity + 1, len(waiting)))
+                ]
+                columns = {name: column[batch] for name, column in over.items()}
+                running[pool.submit(_run_batch, job, batch, columns, signal)] = batch
+
+        try:
+            while waiting or running:
+                refill()
+                done, _ = wait(running, SECONDS_BETWEEN_REPORTS, FIRST_COMPLETED)
+                reports = {future: future.result() for future in done if not future.exception()}
+                for future, report in reports.items():
+                    waiting.extendleft(reversed(running.pop(future)[report.rows_done :]))
+                    size = _next_size(report)
+                if reports:
+                    yield [report.result for report in reports.values()]
+                meter.advance(
+                    sum(report.rows_done for report in reports.values()),
+                    sum(report.rows_failed for report in reports.values()),
+                )
+                for future in done - reports.keys():
+                    future.result()  # The executor itself broke. What did finish is handed over.
+        finally:
+            signal.is_set = True
+            for future in running:
+                future.cancel()
+
+
+def _next_size(report: Report[Any]) -> int:
+    fitting = TARGET_SECONDS * report.rows_done / max(report.seconds, 1e-9)
+    return int(np.clip(fitting, 1, MOST_ROWS))
+
+
+def _run_batch(
+    job: Job[Result], rows: list[int], columns: dict[str, Floats], signal: StopSignal
+) -> Report[Result]:
+    start = monotonic()
+    results, failed = {}, 0
+    for row, *values in zip(rows, *(column.tolist() for column in columns.values()), strict=True):
+        signal.check()
+        try:
+            results[row] = job.compute(dict(zip(columns, values, strict=True)), signal.check)
+        except Exception as error:  # whatever befalls one row, the others go on
+            known = isinstance(error, ModelError)
+            results[row] = ModelError(str(error) if known else f"{type(error).__name__}: {error}")
+            failed += 1
+        if monotonic() - start > LONGEST_SECONDS:
+            break
+    return Report(len(results), failed, monotonic() - start, job.collect(results))
+
+
+def check_executor(executor: Any) -> None:
+    if isinstance(executor, type) or not (executor is None or hasattr(executor, "submit")):
+        raise ModelError(
+            f"executor must be a concurrent.futures.Executor or a Dask client, not {executor!r}."
+        )
+
+
+@contextmanager
+def _pool(executor: Any) -> Iterator[tuple[Executor, Callable[[], int]]]:
+    """The executor, and a way to ask how many tasks it can run at once."""
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    if executor is None:
+        threads = ThreadPoolExecutor(cores, thread_name_prefix="sweep")
+        try:
+            yield threads, lambda: cores
+        finally:
+            threads.shutdown(wait=False, cancel_futures=True)
+    elif hasattr(executor, "get_executor"):  # a Dask client, whose workers come and go
+        yield executor.get_executor(pure=False), lambda: sum(executor.nthreads().values()) or 1
+    else:
+        # The standard pools have no public name for their size.
+        yield executor, lambda: getattr(executor, "_max_workers", cores)

@@ -1,0 +1,140 @@
+"""The result of a sweep. Its diagrams stay in the file until they are asked for."""
+
+import operator
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from continuation.diagram import Diagram
+from continuation.model.system import System
+from continuation.results.errors import ModelError, StorageError
+from continuation.results.kinds import Kind
+from continuation.results.packing import Outcome, unpack_outcomes
+from continuation.results.tables import Block, as_html, as_text, sweep_blocks
+from continuation.sweeps.rows import count_rows
+
+if TYPE_CHECKING:
+    from continuation.results.storage.record_tables import Records
+
+# Neighbouring diagrams are read together, since a read costs nearly the same for one as for many.
+ROWS_PER_READ = 32
+
+
+class Sweep:
+    """One diagram for each row of `over`. `sweep` and `load` make it.
+
+    `failures` maps a row without a diagram to the reason, `warnings` maps a row to its messages,
+    and `pending` lists the rows that an interrupted sweep has yet to compute.
+    """
+
+    def __init__(self, system: System, source: Path | bytes) -> None:
+        from continuation.results.storage import container, sweep_file
+
+        self.system = system
+        self._source = source.absolute() if isinstance(source, Path) else source
+        with container.reading(self._source) as file:
+            self._header = container.read_header(file)
+            self.over = MappingProxyType(sweep_file.read_over(file))
+            self._finished = sweep_file.read_finished(file)
+            self._outcomes = unpack_outcomes(file["rows"])
+        for column in self.over.values():
+            column.flags.writeable = False
+        self.bounds = MappingProxyType(self._header.bounds)
+        self.settings = MappingProxyType(self._header.settings)
+        outcomes = self._outcomes.items()
+        self.failures = {row: outcome.failure for row, outcome in outcomes if outcome.failure}
+        self.warnings = {
+            row: tuple(outcome.warnings) for row, outcome in outcomes if outcome.warnings
+        }
+        self.pending = np.flatnonzero(~self._finished)
+        self._last_read: tuple[range, dict[int, Records]] = (range(0), {})
+
+    def __len__(self) -> int:
+        return count_rows(self.over)
+
+    def __getitem__(self, row: int) -> Diagram:
+        """The diagram of a row. For a row without one, a `ModelError` says why."""
+        if not -len(self) <= operator.index(row) < len(self):
+            raise IndexError(f"There is no row {row}: the rows are 0 to {len(self) - 1}.")
+        row = operator.index(row) % len(self)
+        if row in self.failures:
+            raise ModelError(f"Row {row} failed: {self.failures[row]}")
+        if not self._finished[row]:
+            raise ModelError(f"Row {row} is not computed yet. Run the same sweep to resume.")
+        records = self._records(row)
+        values = {name: float(column[row]) for name, column in self.over.items()}
+        system = self.system.with_parameters(**values)
+        settings = {**self.settings, **self._outcomes.get(row, Outcome()).settings}
+        return Diagram(system, self.bounds, records.branches, records.points, settings)
+
+    def __iter__(self) -> Iterator[Diagram]:
+        return (self[row] for row in range(len(self)))
+
+    def items(self) -> Iterator[tuple[int, Diagram]]:
+        """Each row that has a diagram, with that diagram."""
+        rows = np.flatnonzero(self._finished).tolist()
+        return ((row, self[row]) for row in rows if row not in self.failures)
+
+    def table(self, kind: str | None = None) -> dict[str, np.ndarray]:
+        """The special points of all rows, or those of one kind, as columns. No branch is read.
+
+        The columns are "row", "kind", the swept and the varied parameters, the states, the outputs
+        and such details as "omega". They are sorted by row, then by the first parameter.
+        """
+        from continuation.results.storage.point_table import read_point_table
+
+        wanted = None if kind is None else Kind(kind)
+        names = [*self.bounds, *self.system.states, *self.system.outputs]
+        with self._reading() as file:
+            return read_point_table(file, wanted, names, self.over, self._finished)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the sweep to a file, as if it had been given that `path`."""
+        from continuation.results.storage import container
+
+        with self._reading():
+            container.save(Path(path).expanduser(), self._source)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Sweep, (self.system, self._source)
+
+    def __repr__(self) -> str:
+        return as_text(*self._summary())
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._summary())
+
+    def _summary(self) -> list[Block]:
+        troubles = {row: f"failed: {reason}" for row, reason in self.failures.items()}
+        troubles |= {row: f"is incomplete: {texts[0]}" for row, texts in self.warnings.items()}
+        return sweep_blocks(self.over, self.bounds, self.table(), troubles, len(self.pending))
+
+    def _records(self, row: int) -> "Records":
+        from continuation.results.storage.record_tables import read_diagrams
+
+        rows, diagrams = self._last_read
+        if row not in rows:
+            # Only a walk through the rows reads ahead.
+            rows = range(row, row + (ROWS_PER_READ if row == rows.stop else 1))
+            with self._reading() as file:
+                diagrams = read_diagrams(file, rows, self.system.units)
+            self._last_read = rows, diagrams
+        return diagrams[row]
+
+    @contextmanager
+    def _reading(self) -> Iterator[Any]:
+        """The file is opened anew each time, so that a sweep may resume into it in between."""
+        from continuation.results.storage import container, sweep_file
+
+        with container.reading(self._source) as file:
+            if (
+                sweep_file.differences(file, self._header, self.over)
+                or not sweep_file.read_finished(file)[self._finished].all()
+            ):
+                raise StorageError(f"{self._source!s} has been replaced since. Load it again.")
+            yield file

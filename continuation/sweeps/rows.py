@@ -1,0 +1,93 @@
+"""A table of parameter sets, and any function over its rows."""
+
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from continuation.model.system import System
+from continuation.results.arrays import Floats
+from continuation.results.errors import ModelError, unknown_name
+from continuation.sweeps.batches import check_executor, run_batches
+from continuation.sweeps.meter import Progress, metered
+
+Value = TypeVar("Value")
+
+
+def map_rows(
+    function: Callable[[System], Value],
+    system: System,
+    over: Mapping[str, ArrayLike],
+    *,
+    executor: Any = None,
+    progress: Progress = True,
+) -> list[Value | ModelError]:
+    """`function` of the system with each row's parameters, run as `sweep` runs its rows.
+
+    Where it raises, the list holds a `ModelError` with the reason.
+    """
+    columns = checked_over(over, system.parameters)
+    check_executor(executor)
+    size = count_rows(columns)
+    results: dict[int, Value | ModelError] = {}
+    with (
+        metered(0, size, progress) as meter,
+        closing(
+            run_batches(_Call(function, system), columns, np.arange(size), executor, meter)
+        ) as finished,
+    ):
+        for batches in finished:
+            for batch in batches:
+                results |= batch
+    return [results[row] for row in range(size)]
+
+
+@dataclass(frozen=True)
+class _Call:
+    function: Callable[[System], Any]
+    system: System
+
+    def compute(self, parameters: dict[str, float], check: Callable[[str], None]) -> Any:
+        return self.function(self.system.with_parameters(**parameters))
+
+    def collect(self, results: dict[int, Any]) -> dict[int, Any]:
+        return results
+
+
+def count_rows(columns: Mapping[str, Floats]) -> int:
+    return len(next(iter(columns.values())))
+
+
+def checked_over(over: Mapping[str, ArrayLike], parameters: Iterable[str]) -> dict[str, Floats]:
+    """Copies of the columns. Anything with `items`, such as a data frame, will do."""
+    if not hasattr(over, "items") or not (given := dict(over.items())):
+        raise ModelError("over must map at least one parameter to its values, one for each row.")
+    known = list(parameters)
+    for name in given:
+        if name not in known:
+            raise ModelError(unknown_name("parameter", name, known))
+    columns = {name: _column(name, values) for name, values in given.items()}
+    if len({len(column) for column in columns.values()}) > 1:
+        lengths = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
+        raise ModelError(f"The columns of over must all have one length, but {lengths}.")
+    if not count_rows(columns):
+        raise ModelError("over has no rows.")
+    return columns
+
+
+def _column(name: str, values: ArrayLike) -> Floats:
+    try:
+        if np.iscomplexobj(values):
+            raise TypeError("they are complex")
+        column = np.array(values, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise ModelError(f"The values of {name} in over must be real numbers: {error}.") from None
+    if column.ndim != 1:
+        raise ModelError(
+            f"The values of {name} in over must be a flat list, one for each row, but their shape "
+            f"is {column.shape}. For a grid, ravel the arrays of numpy.meshgrid."
+        )
+    return column

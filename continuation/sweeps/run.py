@@ -1,0 +1,148 @@
+"""One diagram for each parameter set, streamed into one file."""
+
+import io
+import os
+import warnings
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from continuation.diagram import Diagram
+from continuation.files import describe
+from continuation.model.system import System
+from continuation.results.arrays import Floats
+from continuation.results.errors import ContinuationWarning, ModelError, StorageError
+from continuation.results.packing import Batch, Outcome, pack, pack_outcomes
+from continuation.sweeps.batches import check_executor, run_batches
+from continuation.sweeps.meter import Progress, metered
+from continuation.sweeps.result import Sweep
+from continuation.sweeps.rows import checked_over, count_rows
+from continuation.tracing import check_request, compute_diagram
+
+if TYPE_CHECKING:
+    from continuation.results.storage.container import Header
+
+
+def sweep(
+    system: System,
+    bounds: Mapping[str, tuple[float, float]],
+    over: Mapping[str, ArrayLike],
+    *,
+    path: str | os.PathLike[str] | None = None,
+    executor: Any = None,
+    cycles: bool = False,
+    search: bool = True,
+    doublings: int = 0,
+    max_step: float | None = None,
+    progress: Progress = True,
+) -> Sweep:
+    """`trace` once for each row of `over`, which maps parameters to arrays of one length.
+
+    With `path`, results stream into that HDF5 file, and the same call resumes a sweep that was
+    stopped. `executor` is a `concurrent.futures.Executor` or a Dask client; the default is a
+    thread for each core. A row that fails is recorded with its reason, and the others go on.
+    `progress` is False for no bar, or a function to be given the bar's text.
+    """
+    from continuation.results.storage import container, sweep_file
+
+    options: dict[str, Any] = {"cycles": cycles, "search": search, "doublings": doublings}
+    if max_step is not None:
+        options["max_step"] = max_step
+    job = _Trace(system, check_request(system, bounds, **options), options)
+    columns = checked_over(over, system.parameters)
+    if both := [name for name in columns if name in job.bounds]:
+        raise ModelError(f"{both[0]} varies within each diagram, so it cannot also be swept over.")
+    check_executor(executor)
+    header = container.Header("sweep", describe(system), job.bounds, options)
+    if path is None:
+        memory = io.BytesIO(sweep_file.empty_sweep(header, columns))
+        _fill(memory, job, columns, executor, progress)
+        result = Sweep(system, memory.getvalue())
+    else:
+        file = Path(path).expanduser()
+        if file.exists() and file.stat().st_size:
+            _check_same_sweep(file, header, columns)
+        else:
+            container.save(file, sweep_file.empty_sweep(header, columns))
+        _fill(file, job, columns, executor, progress)
+        result = Sweep(system, file)
+    _warn_once(result)
+    return result
+
+
+@dataclass(frozen=True)
+class _Trace:
+    system: System
+    bounds: dict[str, tuple[float, float]]
+    options: dict[str, Any]
+
+    def compute(self, parameters: dict[str, float], check: Callable[[str], None]) -> Diagram:
+        member = self.system.with_parameters(**parameters)
+        return compute_diagram(member, self.bounds, progress=check, **self.options)
+
+    def collect(self, results: dict[int, Diagram | ModelError]) -> Batch:
+        outcomes = {row: self._outcome(result) for row, result in results.items()}
+        diagrams = (
+            (row, result.branches, result.points())
+            for row, result in results.items()
+            if isinstance(result, Diagram)
+        )
+        return Batch(pack_outcomes(outcomes), pack(diagrams))
+
+    def _outcome(self, result: Diagram | ModelError) -> Outcome:
+        if isinstance(result, ModelError):
+            return Outcome(failure=str(result) or "No reason was given.")
+        own = {name: value for name, value in result.settings.items() if name not in self.options}
+        return Outcome(warnings=result.failures(), settings=own)
+
+
+def _fill(
+    target: Path | io.BytesIO,
+    job: _Trace,
+    columns: dict[str, Floats],
+    executor: Any,
+    progress: Progress,
+) -> None:
+    """Compute and append the rows that the target lacks."""
+    from continuation.results.storage.sweep_file import SweepWriter
+
+    size = count_rows(columns)
+    with SweepWriter(target) as writer, metered(writer.finished.sum(), size, progress) as meter:
+        missing = np.flatnonzero(~writer.finished)
+        try:
+            with closing(run_batches(job, columns, missing, executor, meter)) as finished:
+                for batches in finished:
+                    writer.append(batches)
+        except BaseException as error:
+            if isinstance(target, Path):
+                error.add_note(f"The finished rows are in {target}. Run the same sweep to resume.")
+            raise
+
+
+def _check_same_sweep(path: Path, header: "Header", columns: dict[str, Floats]) -> None:
+    from continuation.results.storage import container, sweep_file
+
+    with container.reading(path) as file:
+        differences = sweep_file.differences(file, header, columns)
+    if differences:
+        raise StorageError(
+            f"{path} holds a different sweep: it differs in {' and '.join(differences)}. "
+            "Choose another path, or delete the file to start again."
+        )
+
+
+def _warn_once(result: Sweep) -> None:
+    """One warning for each sort of trouble, however many rows had it."""
+    if result.failures:
+        row, reason = next(iter(result.failures.items()))
+        count = f"{len(result.failures)} of {len(result)} rows failed"
+        warnings.warn(f"{count}, first row {row}: {reason}", ContinuationWarning, stacklevel=3)
+    if result.warnings:
+        row, messages = next(iter(result.warnings.items()))
+        count = f"{len(result.warnings)} of {len(result)} rows are incomplete"
+        warnings.warn(f"{count}, first row {row}: {messages[0]}", ContinuationWarning, stacklevel=3)

@@ -1,0 +1,204 @@
+"""Reads a table of parameter sets as spreadsheets and people write it, or says why it cannot."""
+
+import codecs
+import csv
+import os
+import re
+import unicodedata
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from continuation.results.arrays import Floats
+from continuation.results.errors import ModelError, unknown_name
+
+# With a single column they all tie, and the first wins: then a comma is a decimal comma.
+DELIMITERS = ("\t", ";", ",", "|", " ")
+LINES_SEARCHED_FOR_HEADER = 50
+LARGEST_FILE_BYTES = 1 << 30
+WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf)", re.ASCII | re.IGNORECASE)
+COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+PLAIN_CHARACTERS = str.maketrans("\u2212\u2013\u2010\u2011", "----", "\u200b\u200e\u200f\ufeff")
+END_OF_FILE_MARK = "\x1a"
+
+
+class Line(NamedTuple):
+    number: int
+    cells: list[str]
+
+
+def read_table(path: str | os.PathLike[str], parameters: Iterable[str]) -> dict[str, Floats]:
+    """A CSV file as the `over` of a sweep. Its header names some of `parameters`, in any case."""
+    known = list(parameters)
+    try:
+        texts = re.split(r"\r\n?|\n", _read_text(Path(path).expanduser()))
+        delimiter, header = _find_header(texts, known)
+        names = _column_names(header, known)
+        _check_marks(_data(texts, delimiter, header), delimiter)
+        rows = np.array([_numbers(line, names) for line in _data(texts, delimiter, header)])
+        if not len(rows):
+            raise ModelError(f"there are no rows below the header in line {header.number}.")
+        _check_unnamed(rows, names, header)
+    except ModelError as error:
+        raise ModelError(f"{path}: {error}") from None
+    return {name: rows[:, i].copy() for i, name in enumerate(names) if name}
+
+
+def _read_text(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            data = b"".join(islice(iter(lambda: file.read(1 << 20), b""), LARGEST_FILE_BYTES >> 20))
+    except OSError as error:
+        raise ModelError(f"cannot be read: {error.strerror}.") from None
+    if len(data) >= LARGEST_FILE_BYTES:
+        raise ModelError(f"a table may have at most {LARGEST_FILE_BYTES >> 20} MiB.")
+    if data.startswith(WORKBOOK_SIGNATURES):
+        raise ModelError("this is a workbook or an archive. Export the sheet as CSV.")
+    # Other bytes than UTF-8's can only spoil a title, or a cell that is then refused.
+    text = data.decode(_encoding(data), errors="replace")
+    if "\0" in text:
+        raise ModelError("this is not a text file. Export the table as CSV.")
+    return unicodedata.normalize("NFC", text).translate(PLAIN_CHARACTERS).rstrip(END_OF_FILE_MARK)
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if data.count(0) > len(data) // 4:
+        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    try:
+        data.decode()
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def _lines(texts: Sequence[str], delimiter: str, start: int = 0) -> Iterator[Line]:
+    """The lines that hold something, without their trailing empty cells."""
+    for number, text in enumerate(islice(texts, start, None), start + 1):
+        text = " ".join(text.split()) if delimiter == " " else text
+        try:
+            row = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
+        except csv.Error as error:
+            raise ModelError(f"line {number}: {error}.") from None
+        cells = [cell.strip() for cell in row]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            yield Line(number, cells)
+
+
+def _find_header(texts: Sequence[str], known: list[str]) -> tuple[str, Line]:
+    """The first of the lines that name most parameters, and the delimiter that splits it so."""
+    folded = {name.casefold() for name in known}
+
+    def likelihood(candidate: tuple[str, Line]) -> tuple[float, ...]:
+        delimiter, line = candidate
+        names = [name.casefold() for name in _uncommented(line.cells) if name]
+        matches = sum(name in folded for name in names)
+        below = next(_data(texts, delimiter, line), Line(0, [])).cells
+        is_header = not all(map(NUMBER.fullmatch, names))
+        fits = len(below) == len(line.cells) and all(NUMBER.fullmatch(c) for c in below if c)
+        # A title may mention parameters too, but blanks alone part its words, and others join them.
+        is_prose = delimiter == " " and matches < len(names) and not fits
+        return not is_prose and matches, is_header and fits, matches - len(names), -line.number
+
+    candidates = [
+        (delimiter, line)
+        for delimiter in DELIMITERS
+        for line in islice(_lines(texts, delimiter), LINES_SEARCHED_FOR_HEADER)
+    ]
+    if not candidates:
+        raise ModelError("the file is empty.")
+    best = max(candidates, key=likelihood)
+    if not any(likelihood(best)[:2]):
+        raise ModelError(f"no header line names a parameter. Known: {', '.join(known)}.")
+    return best
+
+
+def _uncommented(cells: list[str]) -> list[str]:
+    """NumPy writes its header as a comment."""
+    if cells[0] == "#" and len(cells) > 1:
+        return cells[1:]
+    return [cells[0].removeprefix("#").strip(), *cells[1:]]
+
+
+def _column_names(header: Line, known: list[str]) -> list[str]:
+    """In the model's spelling. A column without a name keeps its empty one."""
+    names: list[str] = []
+    for cell in _uncommented(header.cells):
+        alike = [name for name in known if name.casefold() == cell.casefold()]
+        name = alike[0] if len(alike) == 1 else cell
+        if name and name not in known:
+            raise ModelError(
+                f"line {header.number}: {unknown_name('parameter', name, known)} "
+                "Each column must be headed by a parameter's name alone."
+            )
+        if name and name in names:
+            raise ModelError(f"line {header.number}: {name} heads two columns.")
+        names.append(name)
+    return names
+
+
+def _data(texts: Sequence[str], delimiter: str, header: Line) -> Iterator[Line]:
+    """Without comments, and without the header where joined files repeat it."""
+    for line in _lines(texts, delimiter, header.number):
+        is_comment = re.match(r"#(?![A-Z/0]+[!?]?$)", line.cells[0])  # #N/A and #REF! are cells
+        if not is_comment and line.cells != header.cells:
+            yield line
+
+
+def _check_marks(lines: Iterable[Line], delimiter: str) -> None:
+    """Refuse a table in which a point or a comma might separate thousands."""
+    examples: dict[str, str] = {}
+    surely_decimal = set() if delimiter == ";" else {"."}
+    for line in lines:
+        for cell in line.cells:
+            for mark in ".,":
+                if mark in cell and NUMBER.fullmatch(cell):
+                    examples.setdefault(mark, f"{cell!r} in line {line.number}")
+                    if mark not in surely_decimal and not COULD_BE_THOUSANDS.fullmatch(cell):
+                        surely_decimal.add(mark)
+    if len(examples) > 1:
+        raise ModelError(
+            f"{examples['.']} has a point and {examples[',']} a comma. "
+            "Use one decimal mark throughout, and no thousands separators."
+        )
+    for mark, example in examples.items():
+        if mark not in surely_decimal and (mark, delimiter) != (",", ";"):
+            raise ModelError(
+                f"in {example}, {mark!r} may be a decimal mark or a thousands separator. "
+                "Save the table with commas between the columns, and decimal points."
+            )
+
+
+def _numbers(line: Line, names: list[str]) -> list[float]:
+    if len(line.cells) > len(names):
+        raise ModelError(
+            f"line {line.number} has {len(line.cells)} cells, but the header has {len(names)}. "
+            "Name each column; with decimal commas, put semicolons between the columns."
+        )
+    cells = line.cells + [""] * (len(names) - len(line.cells))
+    for name, cell in zip(names, cells, strict=True):
+        if name and not cell:
+            raise ModelError(f"line {line.number} has no value for {name}.")
+        if cell and not NUMBER.fullmatch(cell):
+            raise ModelError(
+                f"line {line.number}: {cell[:40]!r} under {name or 'no name'} is not a number. "
+                "Write it without a unit or thousands separators."
+            )
+    return [float(cell.replace(",", ".") or "nan") for cell in cells]
+
+
+def _check_unnamed(rows: Floats, names: list[str], header: Line) -> None:
+    """A column without a name may be empty, or count the rows as pandas and R do."""
+    for i, column in enumerate(rows.T):
+        counts = column[0] in (0, 1) and (np.diff(column) == 1).all()
+        if not (names[i] or np.isnan(column).all() or (i == 0 and counts)):
+            raise ModelError(f"line {header.number}: column {i + 1} has values but no name.")

@@ -1,0 +1,5 @@
+"""`python -m neuromodels` is the `neurocont` command."""
+
+from neuromodels.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,5 @@
+"""The `neurocont` command."""
+
+from neuromodels.cli.program import main
+
+__all__ = ["main"]

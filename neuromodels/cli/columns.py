@@ -1,0 +1,63 @@
+"""Points and branches as named columns, and columns as CSV."""
+
+import csv
+import sys
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import continuation as ct
+from neuromodels.cli.output import cell_text
+
+Columns = Mapping[str, Any]
+
+DETAILS = ("stable", "period", "omega", "lyapunov", "trusted")
+# A spreadsheet runs a cell that starts with one of these.
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def columns_of_points(diagram: ct.Diagram, points: Sequence[ct.Point]) -> dict[str, list[Any]]:
+    """The model's names are kept as they are. One of ours that clashes with them gets a "_"."""
+    system = diagram.system
+    names = list(dict.fromkeys([*diagram.bounds, *system.states, *system.outputs]))
+    columns: dict[str, list[Any]] = {_unused("kind", names): [point.kind for point in points]}
+    columns |= {name: [point[name] for point in points] for name in names}
+    for detail in DETAILS:
+        if any(detail in point.details for point in points):
+            columns[_unused(detail, names)] = [point.details.get(detail) for point in points]
+    if any(point.kind == "hopf" for point in points):
+        words = [point.criticality if point.kind == "hopf" else None for point in points]
+        columns[_unused("criticality", names)] = words
+    if any("maximum" in point.details for point in points):
+        for name in (*system.states, *system.outputs):
+            columns[f"min({name})"] = [point.minimum(name) for point in points]
+            columns[f"max({name})"] = [point.maximum(name) for point in points]
+    return columns
+
+
+def columns_of_branches(diagram: ct.Diagram) -> Columns:
+    rows = [
+        (n, branch.point(i))
+        for n, branch in enumerate(diagram.branches)
+        for i in range(len(branch))
+    ]
+    columns = columns_of_points(diagram, [point for _, point in rows])
+    return {_unused("branch", list(columns)): [number for number, _ in rows], **columns}
+
+
+def print_csv(columns: Columns) -> None:
+    """Numbers keep every digit."""
+    writer = csv.writer(sys.stdout, lineterminator="\n")
+    for row in (columns, *zip(*columns.values(), strict=True)):
+        writer.writerow(map(_inert, row))
+
+
+def _inert(value: object) -> str:
+    if isinstance(value, str) and value.startswith(FORMULA_STARTS):
+        return f"'{value}"
+    return cell_text(value, "")
+
+
+def _unused(name: str, taken: Sequence[str]) -> str:
+    while name in taken:
+        name += "_"
+    return name

@@ -1,0 +1,106 @@
+"""The arguments that several commands share, and what they mean."""
+
+import argparse
+import math
+from collections.abc import Iterable, Sequence
+from difflib import get_close_matches
+from pathlib import Path
+
+import continuation as ct
+import neuromodels as nm
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    """MODEL, and the options that change it."""
+    parser.add_argument(
+        "model", metavar="MODEL", help="a name from 'neurocont models', or an XPP .ode file"
+    )
+    for option, meaning in [
+        ("--set", "give a parameter another value"),
+        ("--freeze", "turn a state into a parameter with this value"),
+    ]:
+        parser.add_argument(
+            option,
+            action="extend",
+            type=assignments,
+            default=[],
+            metavar="NAME=VALUE",
+            help=f"{meaning}; may be repeated",
+        )
+    parser.add_argument(
+        "--hold-time",
+        type=number,
+        metavar="T",
+        help="hold t at this value where the equations depend on it, to switch a stimulus off",
+    )
+
+
+def add_json(parser: argparse.ArgumentParser | argparse._MutuallyExclusiveGroup) -> None:
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+
+
+def load_system(arguments: argparse.Namespace) -> ct.System:
+    """The system that the arguments of `add_model` describe."""
+    return adjust(read_model(arguments.model), arguments)
+
+
+def read_model(model: str) -> ct.System:
+    """A catalogue name wins over a file of that name, which `./name` reaches."""
+    if model in nm.MODELS:
+        return nm.model(model).system
+    path = Path(model)
+    if path.is_file() or path.suffix or len(path.parts) > 1:
+        return ct.read_ode(path)
+    raise ct.ModelError(
+        f"{model!r} is neither a file nor a model of the catalogue.{_hint(model, nm.MODELS)} "
+        f"The catalogue has: {', '.join(nm.MODELS)}."
+    )
+
+
+def adjust(system: ct.System, arguments: argparse.Namespace) -> ct.System:
+    """Apply --hold-time, --freeze and --set."""
+    if arguments.hold_time is not None:
+        system = system.hold_time(arguments.hold_time)
+    if arguments.freeze:
+        system = system.freeze(**by_name(arguments.freeze, system.states))
+    if arguments.set:
+        system = system.with_parameters(**by_name(arguments.set, system.parameters))
+    return system
+
+
+def spelling(name: str, known: Iterable[str]) -> str:
+    """The known name that differs in letter case alone, if just one does, as in XPP."""
+    matches = [candidate for candidate in known if candidate.casefold() == name.casefold()]
+    return matches[0] if len(matches) == 1 else name
+
+
+def by_name(pairs: Sequence[tuple[str, float]], known: Iterable[str]) -> dict[str, float]:
+    """Parsed assignments under the model's own spelling. The last of a name wins."""
+    names = list(known)
+    return {spelling(name, names): value for name, value in pairs}
+
+
+def assignments(text: str) -> list[tuple[str, float]]:
+    """An argparse type: NAME=VALUE, or several with commas between."""
+    items = text.split(",")
+    pairs = [item.partition("=") for item in (items if all("=" in i for i in items) else [text])]
+    if not all(name.strip() and equals for name, equals, _ in pairs):
+        raise argparse.ArgumentTypeError(f"expected NAME=VALUE without blanks, got {text!r}")
+    return [(name.strip(), number(value)) for name, _, value in pairs]
+
+
+def number(text: str) -> float:
+    """An argparse type: a finite number."""
+    try:
+        value = float(text.replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        advice = " (write a decimal point, not a comma)" if "," in text else ""
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number{advice}") from None
+    if not math.isfinite(value):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a finite number")
+    return value
+
+
+def _hint(name: str, known: Iterable[str]) -> str:
+    nearest = get_close_matches(name.lower(), list(known), n=1)
+    return f" Did you mean {nearest[0]!r}?" if nearest else ""

@@ -1,0 +1,153 @@
+"""How commands print results and write figures."""
+
+import io
+import json
+import math
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+import continuation as ct
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FIGURE_FORMATS = ("png", "svg", "pdf")
+PRINT_DPI = 300
+# Journals ask for embedded TrueType fonts, and matplotlib's default is Type 3.
+TRUETYPE = 42
+
+
+def note(message: str) -> None:
+    """Tell the user something that is not part of the result."""
+    print(message, file=sys.stderr)
+
+
+def print_table(rows: Sequence[Sequence[object]]) -> None:
+    """Aligned columns; the first row is the header."""
+    cells = [[cell_text(cell, ".10g") for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    for row in cells:
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def cell_text(value: object, float_format: str) -> str:
+    """What is missing or undefined is left blank."""
+    if isinstance(value, float):
+        return "" if math.isnan(value) else format(float(value), float_format)
+    return "" if value is None else str(value)
+
+
+def print_json(data: object) -> None:
+    """Strict JSON: a complex number is [real, imaginary], and NaN and infinity are null."""
+    print(json.dumps(_plain(data), indent=2, allow_nan=False))
+
+
+def point_data(point: ct.Point) -> dict[str, Any]:
+    """A point for `print_json`. The model's names stay apart from ours, so none can clash."""
+    data = {
+        "kind": point.kind,
+        "label": point.kind.label,
+        "values": dict(zip(point.names, point.values, strict=True)),
+        **point.details,
+    }
+    for extreme in ("minimum", "maximum"):
+        if extreme in data:
+            data[extreme] = dict(zip(point.names, point.details[extreme], strict=True))
+    if point.kind == "hopf":
+        data["criticality"] = point.criticality
+    return data
+
+
+def diagram_data(diagram: ct.Diagram) -> dict[str, Any]:
+    """A diagram for `print_json`: its special points, and a summary of each branch."""
+    return {
+        "bounds": diagram.bounds,
+        "parameters": diagram.system.parameters,
+        "settings": diagram.settings,
+        "points": [point_data(point) for point in diagram.points()],
+        "branches": [
+            {
+                "kind": branch.kind,
+                "rows": len(branch),
+                "range": {
+                    name: (branch[name].min(), branch[name].max()) for name in diagram.bounds
+                },
+                "ends": branch.ends,
+                "notes": branch.notes,
+            }
+            for branch in diagram.branches
+        ],
+    }
+
+
+def sweep_data(sweep: ct.Sweep, kind: str | None = None) -> dict[str, Any]:
+    """A sweep for `print_json`: the columns of its special points, and the rows in trouble."""
+    return {
+        "rows": len(sweep),
+        "bounds": sweep.bounds,
+        "settings": sweep.settings,
+        "points": sweep.table(kind),
+        "failures": sweep.failures,
+        "warnings": sweep.warnings,
+        "pending": sweep.pending,
+    }
+
+
+def check_target(path: Path) -> None:
+    """Refuse a place that cannot be written before the work is done, not after."""
+    if path.is_dir():
+        raise ct.StorageError(f"Cannot write {path}: it is a folder. Give a file name.")
+    if not path.parent.is_dir():
+        raise ct.StorageError(f"Cannot write {path}: there is no folder {path.parent}.")
+
+
+def check_result_target(path: Path) -> None:
+    """As `check_target`; and a slip of the hand must not replace a model or a table with HDF5."""
+    check_target(path)
+    if path.suffix.lower().removeprefix(".") in (*FIGURE_FORMATS, "ode", "csv", "json"):
+        raise ct.ModelError(
+            f"-o writes HDF5, so name it {path.with_suffix('.h5')}, not {path}. "
+            "'neurocont plot' and 'neurocont show' turn it into a figure, CSV or JSON."
+        )
+
+
+def figure_format(path: Path) -> str:
+    suffix = path.suffix.lower().removeprefix(".")
+    if suffix not in FIGURE_FORMATS:
+        endings = ", ".join(f".{ending}" for ending in FIGURE_FORMATS)
+        raise ct.ModelError(f"Cannot tell the format of {path}. Its name must end in: {endings}.")
+    return suffix
+
+
+def save_figure(drawing: "Axes | Figure", *paths: Path) -> None:
+    """Write a figure, or the one that holds these axes, to each path, and close it."""
+    from matplotlib import pyplot, rc_context
+
+    figure: Any = drawing.figure
+    try:
+        for path in paths:
+            picture = io.BytesIO()  # so that a drawing that fails leaves an old file whole
+            with rc_context({"pdf.fonttype": TRUETYPE}):
+                figure.savefig(picture, format=figure_format(path), dpi=PRINT_DPI)
+            path.write_bytes(picture.getvalue())
+    finally:
+        pyplot.close(figure)
+
+
+def _plain(data: Any) -> Any:
+    if isinstance(data, np.ndarray | np.generic):
+        return _plain(data.tolist())
+    if isinstance(data, Mapping):
+        return {str(key): _plain(value) for key, value in data.items()}
+    if isinstance(data, list | tuple):
+        return [_plain(item) for item in data]
+    if isinstance(data, complex):
+        return _plain([data.real, data.imag])
+    if isinstance(data, float) and not math.isfinite(data):
+        return None
+    return str(data) if isinstance(data, Path) else data
