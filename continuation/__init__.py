@@ -3,6 +3,7 @@
 from continuation.diagram import Diagram
 from continuation.files import load
 from continuation.model.system import System
+from continuation.model.xpp.reader import read_ode
 from continuation.results.errors import ContinuationWarning, ModelError, StorageError
 from continuation.results.kinds import End, Kind
 from continuation.results.progress import ProgressLine
@@ -30,5 +31,6 @@ __all__ = [
     "__version__",
     "load",
     "map_rows",
+    "read_ode",
     "read_table",
 ]

@@ -5,6 +5,7 @@ import numbers
 from collections.abc import Collection, Mapping
 from typing import Any
 
+from continuation.model.from_sympy import is_sympy, sympy_text
 from continuation.model.limits import MOST_CHARACTERS, MOST_NAMES, MOST_STATES
 from continuation.results.errors import ModelError, unknown_name
 
@@ -52,6 +53,8 @@ def finite_values(mapping: Mapping[str, Any], what: str) -> dict[str, float]:
 def expression_text(expression: Any, what: str) -> str:
     if isinstance(expression, str):
         return str(expression)
+    if is_sympy(expression):
+        return sympy_text(expression, what)
     if isinstance(expression, numbers.Real):
         return repr(finite(expression, what))
     raise ModelError(

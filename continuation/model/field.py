@@ -8,12 +8,11 @@ from continuation.model.formulas import TIME, Formulas
 from continuation.model.graph import ZERO, Node, dependents, substitute, symbol, symbols_in
 from continuation.model.kernels import Kernels
 from continuation.model.native import NativeFunction
-from continuation.model.printing import texts_of
+from continuation.model.printing import text_of
 from continuation.model.system import System
+from continuation.model.tokens import shortened
 from continuation.results.arrays import Floats
 from continuation.results.errors import ModelError
-
-LONGEST_QUOTED_TERM = 120
 
 
 class VectorField:
@@ -108,9 +107,7 @@ def _check_request(system: System, free: tuple[str, ...]) -> None:
 
 def _depends_on_time(formulas: Formulas) -> str:
     place, node = formulas.place_of_time()
-    [term], _ = texts_of([_term_with_time(node)], formulas.known)
-    if len(term) > LONGEST_QUOTED_TERM:
-        term = term[:LONGEST_QUOTED_TERM] + "..."
+    term = shortened(text_of(_term_with_time(node)))
     return (
         f"The system depends on time through the term {term} in {place}, so it has no equilibria. "
         "Hold time at a value with system.hold_time(value), or --hold-time VALUE in the command."

@@ -3,8 +3,9 @@
 MOST_STATES = 5_000
 MOST_NAMES = 100_000
 MOST_CHARACTERS = 10_000_000  # in a file, or in all the expressions of a system
-MOST_OPERATIONS = 2_000_000  # in a model written out, or in one of its derivatives
+MOST_OPERATIONS = 2_000_000  # in one derivative of a model
 DEEPEST_NESTING = 60  # of parentheses, calls and powers in one expression
 DEEPEST_DIFF = 4  # of diff() within diff()
 LONGEST_RANGE = 10_000  # of an XPP array or sum
-DEEPEST_CALLS = 200  # of XPP functions calling each other or themselves
+MOST_EXPANDED = 1_000_000  # terms of an XPP file with its functions and sums written out
+DEEPEST_CALLS = 100  # of XPP functions calling each other or themselves

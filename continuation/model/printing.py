@@ -7,7 +7,8 @@ from itertools import count
 from typing import NamedTuple
 
 from continuation.model.graph import Node, ordered
-from continuation.model.limits import DEEPEST_NESTING
+from continuation.model.limits import DEEPEST_NESTING, MOST_CHARACTERS
+from continuation.results.errors import ModelError
 
 # Levels of precedence, loosest first.
 OR, AND, NOT, COMPARISON, SUM, PRODUCT, SIGN, POWER, ATOM = range(9)
@@ -56,7 +57,17 @@ def texts_of(roots: Sequence[Node], taken: Collection[str]) -> tuple[list[str], 
     return [written[root].text for root in roots], definitions
 
 
-def number_text(value: float) -> str:
+def text_of(root: Node) -> str:
+    """One expression with nothing named, however often a part of it repeats."""
+    written: dict[Node, _Text] = {}
+    for node in ordered([root]):
+        written[node] = _write(node, [written[arg] for arg in node.args])
+        if len(written[node].text) > MOST_CHARACTERS:
+            raise ModelError(f"the expression is over the limit of {MOST_CHARACTERS:,} characters.")
+    return written[root].text
+
+
+def _number_text(value: float) -> str:
     if math.isfinite(value):
         return repr(value).removesuffix(".0")
     return "(0/0)" if math.isnan(value) else "(1/0)" if value > 0 else "(-1/0)"
@@ -66,7 +77,7 @@ def _write(node: Node, args: list[_Text]) -> _Text:
     if node.op == "symbol":
         return _Text(node.name, ATOM)
     if node.op == "constant":
-        return _Text(number_text(node.value), SIGN if node.value < 0 else ATOM)
+        return _Text(_number_text(node.value), SIGN if node.value < 0 else ATOM)
     if node.op == "neg":
         operand = args[0].at_least(PRODUCT)
         return _Text(f"-{operand.text}", PRODUCT, operand.depth)

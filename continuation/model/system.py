@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import partial
 from types import MappingProxyType
 from typing import Any
@@ -15,6 +15,8 @@ from continuation.model.calls import PointFunction
 from continuation.model.checks import Limits
 from continuation.model.evaluation import Evaluator
 from continuation.model.formulas import TIME, Formulas, shared_formulas
+from continuation.model.from_function import Subject
+from continuation.model.printing import texts_of
 from continuation.results.arrays import Floats
 from continuation.results.errors import ModelError, unknown_name
 
@@ -95,6 +97,27 @@ class System:
                 checks.named(suggested_bounds, "suggested_bounds")
             ),
         )
+
+    @classmethod
+    def from_function(
+        cls,
+        f: Callable[..., Any],
+        initial: Mapping[str, float] | Sequence[float],
+        parameters: Mapping[str, float] | Sequence[float] | None = None,
+    ) -> System:
+        """The system whose rates are `f(state, parameters)`, written with NumPy.
+
+        `state` is an array in the order of `initial`, and `parameters` a mapping. `f` is called
+        on stand-ins that record its arithmetic, so the result is an ordinary system with exact
+        derivatives. It must choose with `np.where`, not `if`. Plain sequences of values get the
+        names x0, x1, ... and p0, p1, ...
+        """
+        subject = Subject(f, initial, parameters)
+        texts, shared = texts_of(subject.equations(), {*subject.initial, *subject.parameters})
+        equations = dict(zip(subject.initial, texts, strict=True))
+        system = cls(equations, subject.parameters, shared, subject.initial)
+        subject.check(system.rhs(system.initial))
+        return system
 
     def rhs(self, state: State, t: float = 0.0) -> Floats:
         """The time derivatives, in the order of `states`."""
@@ -263,7 +286,7 @@ class System:
         formulas = self._formulas
         roots = [
             formulas.outputs[text]
-            if text in formulas.outputs and text not in formulas.known
+            if text in formulas.outputs and text not in (*self.states, *self.parameters)
             else formulas.read(text, "the expression")
             for text in texts
         ]

@@ -26,10 +26,16 @@ class Token(NamedTuple):
     column: int
 
 
+def shortened(text: str) -> str:
+    """`text` made fit for a message."""
+    shown = "".join(c if c.isprintable() else " " for c in text[: 2 * SHOWN_EITHER_SIDE])
+    return shown + "..." * (len(text) > len(shown))
+
+
 def pointing_at(text: str, column: int) -> str:
     """Two indented lines: the text around `column`, and a caret under it."""
     start = max(0, column - SHOWN_EITHER_SIDE)
-    shown = "".join(c if c.isprintable() else " " for c in text[start : column + SHOWN_EITHER_SIDE])
+    shown = shortened(text[start:])
     return f"    {shown}\n    {' ' * (column - start)}^"
 
 
@@ -76,7 +82,7 @@ class TokenReader:
         token = self.next
         if re.fullmatch("[0-9],[0-9]", self.text[max(0, token.column - 1) : token.column + 2]):
             return self.error("this looks like a decimal comma; write a point")
-        found = "the end" if token.kind == "end" else repr(token.text[:SHOWN_EITHER_SIDE])
+        found = "the end" if token.kind == "end" else repr(shortened(token.text))
         hint = " (a product needs its '*')" if token.kind == "name" or token.text == "(" else ""
         return self.error(f"expected {wanted} but found {found}{hint}")
 
