@@ -5,7 +5,9 @@ import csv
 import os
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -13,16 +15,17 @@ from typing import NamedTuple
 import numpy as np
 
 from continuation.results.arrays import Floats
-from continuation.results.errors import ModelError, unknown_name
+from continuation.results.errors import ContinuationWarning, ModelError, unknown_name
 
 # With a single column they all tie, and the first wins: then a comma is a decimal comma.
 DELIMITERS = ("\t", ";", ",", "|", " ")
 LINES_SEARCHED_FOR_HEADER = 50
 LARGEST_FILE_BYTES = 1 << 30
 WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan|inf)", re.ASCII | re.IGNORECASE)
+NUMBER = re.compile(r"[+-]?((\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?|nan$|inf$)", re.ASCII | re.IGNORECASE)
 COULD_BE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 PLAIN_CHARACTERS = str.maketrans("\u2212\u2013\u2010\u2011", "----", "\u200b\u200e\u200f\ufeff")
+COUNTER_HEADINGS = ("", "id", "index", "row")
 END_OF_FILE_MARK = "\x1a"
 
 
@@ -37,15 +40,19 @@ def read_table(path: str | os.PathLike[str], parameters: Iterable[str]) -> dict[
     try:
         texts = re.split(r"\r\n?|\n", _read_text(Path(path).expanduser()))
         delimiter, header = _find_header(texts, known)
-        names = _column_names(header, known)
-        _check_marks(_data(texts, delimiter, header), delimiter)
-        rows = np.array([_numbers(line, names) for line in _data(texts, delimiter, header)])
-        if not len(rows):
+        body = partial(_data, texts, delimiter, header)
+        if not any(body()):
             raise ModelError(f"there are no rows below the header in line {header.number}.")
-        _check_unnamed(rows, names, header)
+        names = _column_names(header, known, body)
+        _check_marks(body(), delimiter)
+        rows = np.array([_numbers(line, names) for line in body()])
     except ModelError as error:
         raise ModelError(f"{path}: {error}") from None
-    return {name: rows[:, i].copy() for i, name in enumerate(names) if name}
+    for heading, name in zip(_uncommented(header.cells), names, strict=True):
+        if heading and not name:
+            message = f"{path}: column {heading!r} is not a parameter, and is left out."
+            warnings.warn(message, ContinuationWarning, stacklevel=2)
+    return dict(zip(filter(None, names), rows.T.copy(), strict=True))
 
 
 def _read_text(path: Path) -> str:
@@ -129,21 +136,36 @@ def _uncommented(cells: list[str]) -> list[str]:
     return [cells[0].removeprefix("#").strip(), *cells[1:]]
 
 
-def _column_names(header: Line, known: list[str]) -> list[str]:
-    """In the model's spelling. A column without a name keeps its empty one."""
+def _column_names(header: Line, known: list[str], body: Callable[[], Iterable[Line]]) -> list[str]:
+    """In the model's spelling; empty for a column that only labels the rows."""
     names: list[str] = []
-    for cell in _uncommented(header.cells):
-        alike = [name for name in known if name.casefold() == cell.casefold()]
-        name = alike[0] if len(alike) == 1 else cell
-        if name and name not in known:
+    where = f"line {header.number}"
+    for i, heading in enumerate(_uncommented(header.cells)):
+        alike = [name for name in known if name.casefold() == heading.casefold()]
+        name = alike[0] if len(alike) == 1 else heading
+        if name in known and name in names:
+            raise ModelError(f"{where}: {name} heads two columns.")
+        if name in known:
+            names.append(name)
+        elif _is_label(heading, [cell for line in body() for cell in line.cells[i : i + 1]]):
+            names.append("")
+        elif heading:
             raise ModelError(
-                f"line {header.number}: {unknown_name('parameter', name, known)} "
-                "Each column must be headed by a parameter's name alone."
+                f"{where}: {unknown_name('parameter', name, known)} "
+                "Each column of numbers must be headed by a parameter's name alone."
             )
-        if name and name in names:
-            raise ModelError(f"line {header.number}: {name} heads two columns.")
-        names.append(name)
+        else:
+            raise ModelError(f"{where}: column {i + 1} has values but no name.")
+    if not any(names):
+        raise ModelError(f"{where} names no parameter. Known: {', '.join(known)}.")
     return names
+
+
+def _is_label(heading: str, cells: list[str]) -> bool:
+    """Remarks, or row numbers as pandas and R write them; never values under a misspelt name."""
+    counts = any(cells == [str(first + i) for i in range(len(cells))] for first in (0, 1))
+    is_counter = counts and heading.casefold() in COUNTER_HEADINGS
+    return is_counter or not any(map(NUMBER.match, cells))
 
 
 def _data(texts: Sequence[str], delimiter: str, header: Line) -> Iterator[Line]:
@@ -185,20 +207,13 @@ def _numbers(line: Line, names: list[str]) -> list[float]:
             "Name each column; with decimal commas, put semicolons between the columns."
         )
     cells = line.cells + [""] * (len(names) - len(line.cells))
-    for name, cell in zip(names, cells, strict=True):
-        if name and not cell:
+    wanted = {name: cell for name, cell in zip(names, cells, strict=True) if name}
+    for name, cell in wanted.items():
+        if not cell:
             raise ModelError(f"line {line.number} has no value for {name}.")
-        if cell and not NUMBER.fullmatch(cell):
+        if not NUMBER.fullmatch(cell):
             raise ModelError(
-                f"line {line.number}: {cell[:40]!r} under {name or 'no name'} is not a number. "
-                "Write it without a unit or thousands separators."
+                f"line {line.number}: {cell[:40]!r} under {name} is not a number. "
+                "Write it as in -1234.5, without a unit or thousands separators."
             )
-    return [float(cell.replace(",", ".") or "nan") for cell in cells]
-
-
-def _check_unnamed(rows: Floats, names: list[str], header: Line) -> None:
-    """A column without a name may be empty, or count the rows as pandas and R do."""
-    for i, column in enumerate(rows.T):
-        counts = column[0] in (0, 1) and (np.diff(column) == 1).all()
-        if not (names[i] or np.isnan(column).all() or (i == 0 and counts)):
-            raise ModelError(f"line {header.number}: column {i + 1} has values but no name.")
+    return [float(cell.replace(",", ".")) for cell in wanted.values()]

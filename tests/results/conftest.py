@@ -1,7 +1,5 @@
 """Diagrams built from closed forms, so that no test here depends on the engine."""
 
-from types import SimpleNamespace
-
 import numpy as np
 import pytest
 
@@ -78,8 +76,3 @@ def chart():
     system = ct.System({"x": "a - b*x"}, parameters={"a": 0, "b": 1})
     bounds = {"a": (-1.0, 1.5), "b": (-1.0, 1.0)}
     return ct.Diagram(system, bounds, [hopf, fold], [special(Kind.BAUTIN, hopf, 10)], {})
-
-
-@pytest.fixture
-def build():
-    return SimpleNamespace(special=special)

@@ -1,0 +1,43 @@
+import numpy as np
+import pytest
+
+
+def assert_same_arrays(ours, theirs):
+    np.testing.assert_array_equal(np.asarray(ours), np.asarray(theirs), strict=True)
+
+
+def assert_same_record(ours, theirs):
+    assert type(ours) is type(theirs)
+    assert (ours.kind, ours.names, ours.fixed) == (theirs.kind, theirs.names, theirs.fixed)
+    assert_same_arrays(ours.values, theirs.values)
+    assert list(ours.details) == list(theirs.details)
+    for name, detail in theirs.details.items():
+        assert_same_arrays(ours.details[name], detail)
+    for name in ("ends", "notes"):
+        assert getattr(ours, name, None) == getattr(theirs, name, None)
+    for our_orbit, their_orbit in zip(orbits_of(ours), orbits_of(theirs), strict=True):
+        assert our_orbit.names == their_orbit.names
+        assert_same_arrays(our_orbit.t, their_orbit.t)
+        assert_same_arrays(our_orbit.values, their_orbit.values)
+
+
+def orbits_of(record):
+    if hasattr(record, "orbits"):
+        return record.orbits
+    return [] if record.cycle is None else [record.cycle]
+
+
+@pytest.fixture
+def assert_same_diagram():
+    """Equality of every stored number, to the last bit."""
+
+    def check(ours, theirs):
+        assert ours.system == theirs.system
+        assert list(ours.bounds.items()) == list(theirs.bounds.items())
+        assert ours.settings == theirs.settings
+        for pair in zip(ours.branches, theirs.branches, strict=True):
+            assert_same_record(*pair)
+        for pair in zip(ours.points(), theirs.points(), strict=True):
+            assert_same_record(*pair)
+
+    return check
