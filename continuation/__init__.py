@@ -10,9 +10,11 @@ from continuation.results.progress import ProgressLine
 from continuation.results.records import Branch, Point
 from continuation.results.trajectory import Orbit, Trajectory
 from continuation.results.version import __version__
+from continuation.steady_states import equilibria
 from continuation.sweeps.result import Sweep
 from continuation.sweeps.rows import map_rows
 from continuation.sweeps.spreadsheet import read_table
+from continuation.tracing import trace, trace_cycle, trace_zeros
 
 __all__ = [
     "Branch",
@@ -29,8 +31,12 @@ __all__ = [
     "System",
     "Trajectory",
     "__version__",
+    "equilibria",
     "load",
     "map_rows",
     "read_ode",
     "read_table",
+    "trace",
+    "trace_cycle",
+    "trace_zeros",
 ]

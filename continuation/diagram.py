@@ -1,11 +1,24 @@
 """A bifurcation diagram, and the questions it answers."""
 
 from collections.abc import Iterable, Mapping
+from os import PathLike
 from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
+from continuation.exploration.findings import Findings
+from continuation.exploration.ranges import stable_ranges
+from continuation.exploration.solutions import solutions_at
+from continuation.exploration.window import Bounds, Window
 from continuation.model.system import System
+from continuation.request import checked_count, checked_number
+from continuation.results.errors import ModelError, unknown_name
 from continuation.results.kinds import Kind
 from continuation.results.records import Branch, Point
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Settings = dict[str, bool | int | float | str]
 
 
 class Diagram:
@@ -14,7 +27,7 @@ class Diagram:
     def __init__(
         self,
         system: System,
-        bounds: Mapping[str, tuple[float, float]],
+        bounds: Bounds,
         branches: Iterable[Branch],
         points: Iterable[Point],
         settings: Mapping[str, bool | int | float | str],
@@ -32,3 +45,85 @@ class Diagram:
             return list(self._points)
         wanted = Kind(kind)
         return [point for point in self._points if wanted.includes(point.kind)]
+
+    def at(self, /, **value: float) -> list[Point]:
+        """Every solution where one parameter has this value: equilibria first, then cycles.
+
+        They are solved for, not interpolated. In a chart, these are the points of its curves.
+        """
+        if len(value) != 1:
+            raise ModelError(f"`at` takes one value, as in at({next(iter(self.bounds))}=...).")
+        ((name, number),) = value.items()
+        if name not in self.bounds:
+            raise ModelError(unknown_name("parameter of this diagram", name, self.bounds))
+        number = checked_number(name, number)
+        low, high = self.bounds[name]
+        if not low <= number <= high:
+            raise ModelError(
+                f"{name} = {number:g} is outside this diagram, which runs from {low:g} to {high:g}."
+            )
+        free = {k: v for k, v in self.bounds.items() if k not in self.system.states}
+        return solutions_at(Window(self.system, free), self.branches, name, number, high - low)
+
+    def stable_ranges(self, count: int = 1) -> list[tuple[float, float]]:
+        """The parameter intervals with at least `count` attractors among the branches."""
+        if len(self.bounds) != 1:
+            raise ModelError("`stable_ranges` needs a diagram in one parameter, and this has two.")
+        ((name, (low, high)),) = self.bounds.items()
+        count = checked_count("count", count, 1)
+        return stable_ranges(self.branches, self._points, name, high - low, count)
+
+    def failures(self) -> list[str]:
+        """Where and why the diagram is incomplete. `trace` gives each of these as a warning."""
+        messages = [
+            f"Branch {number} ({branch.kind}) stops at {self._place(branch, row)} "
+            f"with {end}. {end.explanation}"
+            for number, branch in enumerate(self.branches)
+            for row, end in zip((0, -1), branch.ends, strict=True)
+            if end.failed
+        ]
+        return messages + self._omissions()
+
+    def plot(self, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
+        """Draw a state, an output, "period" or "frequency"; or the chart of two parameters."""
+        from continuation.results.plots import plot_diagram
+
+        return plot_diagram(self.branches, self._points, self.bounds, self.system.units, y, ax)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        """Write an HDF5 file. If that fails, a file already there is left whole."""
+        from continuation.files import save_diagram
+
+        save_diagram(self, path)
+
+    def __repr__(self) -> str:
+        from continuation.results.tables import diagram_text
+
+        table = diagram_text(self.branches, self._points, self.bounds)
+        return "\n".join([table, *self._omissions()])
+
+    def _repr_html_(self) -> str:
+        from continuation.results.tables import diagram_html
+
+        return diagram_html(self.branches, self._points, self.bounds)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"bounds": dict(self.bounds), "settings": dict(self.settings)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.bounds = MappingProxyType(state["bounds"])
+        self.settings = MappingProxyType(state["settings"])
+
+    def _omissions(self) -> list[str]:
+        return str(self.settings.get("omissions", "")).splitlines()
+
+    def _place(self, branch: Branch, row: int) -> str:
+        names = (*self.bounds, branch.names[0])
+        return ", ".join(f"{name} = {branch[name][row]:.8g}" for name in names)
+
+
+def assemble(window: Window, findings: Findings, settings: Settings) -> Diagram:
+    if findings.omissions:
+        settings = settings | {"omissions": "\n".join(findings.omissions)}
+    return Diagram(window.system, window.bounds, findings.branches, findings.points, settings)

@@ -1,0 +1,177 @@
+"""The collocation equations of a periodic orbit, condensed interval by interval.
+
+The unknowns are the states at the nodes, of shape (intervals, NODE_COUNT, states), and then the
+scalars q = (log period, free parameters). Time runs from 0 to 1. In each interval the polynomial
+must obey x' = T f(x) at the Gauss points, and end where the next one starts. Eliminating the
+Gauss points leaves, for the corrections at the mesh points,
+
+    transfer[j] . (dx[j], dq, 1) = dx[j + 1]
+
+in units of each unknown's scale. The leading square of transfer[j] is the linearised flow.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from continuation.curves.cycles.gauss import END_VALUE, NODE_COUNT, QUADRATURE, SLOPES, STAGES
+from continuation.curves.model import Model, evaluate_states, make_model
+from continuation.engine.jit import kernel
+from continuation.engine.lanes import LANES, solve_lanes
+from continuation.model.field import VectorField
+from continuation.results.arrays import Floats
+
+
+class Collocation(NamedTuple):
+    model: Model
+    widths: Floats  # (intervals,), a multiple of LANES
+    sizes: Floats  # (states + free,) the scale of z
+    entry_factors: Floats  # (entries,) what scales each entry of df/dz
+    blocks: Floats  # (intervals / LANES, STAGES states, STAGES states + width, LANES)
+    transfer: Floats  # (intervals, states, width), with width = states + scalars + 1
+    divergence: Floats  # (1,) the integral of the trace of df/dx over the period
+
+
+def make_collocation(field: VectorField, mesh: Floats, sizes: Floats) -> Collocation:
+    states, intervals = len(field.states), len(mesh) - 1
+    width = len(sizes) + 2
+    shape = (intervals // LANES, STAGES * states, STAGES * states + width, LANES)
+    return Collocation(
+        make_model(field),
+        mesh[1:] - mesh[:-1],
+        sizes,
+        sizes[field.columns] / sizes[field.rows],
+        _aligned_empty(shape),
+        np.empty((intervals, states, width)),
+        np.empty(1),
+    )
+
+
+def _aligned_empty(shape: tuple[int, ...]) -> Floats:
+    """So that no vector of lanes straddles two cache lines."""
+    buffer = np.empty(math.prod(shape) + LANES)
+    skip = -buffer.ctypes.data // buffer.itemsize % LANES
+    return buffer[skip : skip - LANES].reshape(shape)
+
+
+@kernel
+def scalar_start(system: Collocation) -> int:
+    """Where the log period stands among the unknowns."""
+    return len(system.widths) * NODE_COUNT * system.model.states
+
+
+@kernel
+def condense(system: Collocation, point: Floats) -> bool:
+    """Linearise at `point` and fill `transfer`. False if the model is not finite on the orbit."""
+    model, start = system.model, scalar_start(system)
+    nodes = point[:start].reshape((len(system.widths), NODE_COUNT, model.states))
+    for j in range(len(model.free_slots)):
+        model.inputs[model.free_slots[j]] = point[start + 1 + j]
+    period = math.exp(point[start])
+    system.divergence[0] = 0.0
+    for group in range(len(system.blocks)):
+        block = system.blocks[group]
+        _fill_differentiation(block, model.states)
+        for lane in range(LANES):
+            interval = group * LANES + lane
+            if not _add_flow(
+                system, block, lane, nodes[interval], period * system.widths[interval]
+            ):
+                return False
+        solve_lanes(block)
+        _fill_transfer(system, block, group * LANES, nodes)
+    return True
+
+
+@kernel
+def _fill_differentiation(block: Floats, states: int) -> None:
+    """The part of the equations that takes the polynomial's slope at each Gauss point."""
+    flat = block.reshape(block.size)
+    for i in range(len(flat)):
+        flat[i] = 0.0
+    for stage in range(STAGES):
+        for i in range(states):
+            row = stage * states + i
+            for other in range(STAGES):
+                for lane in range(LANES):
+                    block[row, other * states + i, lane] = SLOPES[stage + 1, other + 1]
+            for lane in range(LANES):
+                block[row, STAGES * states + i, lane] = -SLOPES[stage + 1, 0]
+
+
+@kernel
+def _add_flow(
+    system: Collocation, block: Floats, lane: int, nodes: Floats, duration: float
+) -> bool:
+    model, states = system.model, system.model.states
+    period_column, last_column = (STAGES + 1) * states, block.shape[1] - 1
+    for stage in range(STAGES):
+        if not evaluate_states(model, nodes[stage + 1]):
+            return False
+        first, trace = stage * states, 0.0
+        for entry in range(len(model.rows)):
+            row, column = model.rows[entry], model.columns[entry]
+            value = duration * model.outputs[states + entry] * system.entry_factors[entry]
+            if column < states:
+                block[first + row, first + column, lane] -= value
+            else:
+                block[first + row, period_column + 1 + column - states, lane] = value
+            trace += value if row == column else 0.0
+        system.divergence[0] += QUADRATURE[stage] * trace
+        for i in range(states):
+            slope, factor = 0.0, 1.0 / system.sizes[i]
+            for node in range(1, NODE_COUNT):
+                slope += SLOPES[stage + 1, node] * (nodes[node, i] - nodes[0, i])
+            flow = duration * model.outputs[i]
+            block[first + i, period_column, lane] = flow * factor
+            block[first + i, last_column, lane] = (flow - slope) * factor
+    return True
+
+
+@kernel
+def _fill_transfer(system: Collocation, block: Floats, first: int, nodes: Floats) -> None:
+    states, width = system.model.states, system.transfer.shape[2]
+    for i in range(states):
+        for column in range(width):
+            for lane in range(LANES):
+                total = END_VALUE[0] if column == i else 0.0
+                for stage in range(STAGES):
+                    total += (
+                        END_VALUE[stage + 1]
+                        * block[stage * states + i, STAGES * states + column, lane]
+                    )
+                system.transfer[first + lane, i, column] = total
+        for interval in range(first, first + LANES):
+            following = interval + 1 if interval + 1 < len(nodes) else 0
+            gap = nodes[interval, 0, i] - nodes[following, 0, i]
+            for node in range(1, NODE_COUNT):
+                gap += END_VALUE[node] * (nodes[interval, node, i] - nodes[interval, 0, i])
+            system.transfer[interval, i, width - 1] += gap / system.sizes[i]
+
+
+@kernel
+def expand(system: Collocation, scaled: Floats, forcing: float, vector: Floats) -> None:
+    """Fill a vector of all unknowns from its scaled mesh points and scalars.
+
+    `forcing` is 1 for a Newton correction, and 0 for a direction along the solutions.
+    """
+    states, start = system.model.states, scalar_start(system)
+    scalars = scaled[len(system.widths) * states :]
+    nodes = vector[:start].reshape((len(system.widths), NODE_COUNT, states))
+    vector[start] = scalars[0]
+    for j in range(1, len(scalars)):
+        vector[start + j] = scalars[j] * system.sizes[states + j - 1]
+    for interval in range(len(nodes)):
+        block, lane = system.blocks[interval // LANES], interval % LANES
+        here = scaled[interval * states : (interval + 1) * states]
+        for i in range(states):
+            nodes[interval, 0, i] = here[i] * system.sizes[i]
+            for stage in range(STAGES):
+                response = block[stage * states + i, STAGES * states :]
+                total = forcing * response[states + len(scalars), lane]
+                for k in range(states):
+                    total += response[k, lane] * here[k]
+                for k in range(len(scalars)):
+                    total += response[states + k, lane] * scalars[k]
+                nodes[interval, stage + 1, i] = total * system.sizes[i]

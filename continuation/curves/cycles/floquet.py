@@ -1,0 +1,175 @@
+"""Floquet multipliers from the linearised flow over each interval.
+
+The product of those matrices is ill-conditioned on a spiking orbit, so directions are split off
+before it is formed. The flow direction goes first, at every mesh point. What it grows by over the
+period is the trivial multiplier, whose distance from 1 gauges the error. A huge real multiplier is
+split off in the same way, so that it does not drown the others.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from continuation.curves.cycles.collocation import Collocation
+from continuation.curves.cycles.gauss import NODE_COUNT
+from continuation.curves.model import evaluate_states
+from continuation.engine.dense import clear, copy, dot
+from continuation.engine.jit import kernel
+from continuation.engine.spectrum import Eigensolver, find_eigenvalues, make_eigensolver
+from continuation.results.arrays import Floats
+
+LARGEST_LOG = 600.0  # multipliers are cut off at this power of e, short of overflow
+DROWNING_LOG = 9.0
+POWER_ITERATIONS = 12
+POWER_TOLERANCE = 1e-24  # the squared change of a unit vector
+
+
+class Floquet(NamedTuple):
+    flows: Floats  # (intervals, states, states); deflation shrinks the part in use
+    directions: Floats  # (intervals, states)
+    products: Floats  # (2, states, states)
+    eigensolver: Eigensolver
+    multipliers: Floats  # (states, 2): real and imaginary; the trivial, then by falling modulus
+
+
+def make_floquet(intervals: int, states: int) -> Floquet:
+    return Floquet(
+        np.empty((intervals, states, states)),
+        np.empty((intervals, states)),
+        np.empty((2, states, states)),
+        make_eigensolver(states),
+        np.empty((states, 2)),
+    )
+
+
+@kernel
+def find_multipliers(floquet: Floquet, system: Collocation, point: Floats) -> None:
+    """After `condense` at this point."""
+    model, states, multipliers = system.model, system.model.states, floquet.multipliers
+    clear(multipliers)
+    for j in range(len(floquet.flows)):
+        evaluate_states(model, point[j * NODE_COUNT * states :])
+        for i in range(states):
+            floquet.directions[j, i] = model.outputs[i] / system.sizes[i]
+            for k in range(states):
+                floquet.flows[j, i, k] = system.transfer[j, i, k]
+    multipliers[0, 0] = _deflate(floquet, states)
+    if states == 2:  # Liouville's formula is exact however stiff the orbit
+        multipliers[1, 0] = _bounded_exp(system.divergence[0])
+        return
+    found = 1
+    log_size = _multiply(floquet, states - found)
+    while log_size > DROWNING_LOG and found < states - 1:
+        if not _follow_dominant_direction(floquet, states - found):
+            break
+        multipliers[found, 0] = _deflate(floquet, states - found)
+        found += 1
+        log_size = _multiply(floquet, states - found)
+    _solve_product(floquet, found, _bounded_exp(log_size))
+
+
+@kernel
+def _bounded_exp(exponent: float) -> float:
+    return math.exp(min(max(exponent, -LARGEST_LOG), LARGEST_LOG))
+
+
+@kernel
+def _deflate(floquet: Floquet, size: int) -> float:
+    """Reflect each direction onto the last axis in use. Returns the growth along that axis."""
+    flows, mirrors, last = floquet.flows, floquet.directions, size - 1
+    for j in range(len(flows)):
+        mirror = mirrors[j, :size]
+        mirror[last] += math.copysign(math.sqrt(dot(mirror, mirror)), mirror[last])
+        factor = math.sqrt(2.0 / dot(mirror, mirror))
+        for i in range(size):
+            mirror[i] *= factor
+    sign, log_size = 1.0, 0.0
+    for j in range(len(flows)):
+        following = j + 1 if j + 1 < len(flows) else 0
+        _reflect_rows(flows[j], mirrors[j], size)
+        _reflect_rows(flows[j].T, mirrors[following], size)
+        sign *= math.copysign(1.0, flows[j, last, last])
+        log_size += math.log(abs(flows[j, last, last]) + 1e-300)
+    return sign * _bounded_exp(log_size) if log_size == log_size else math.nan
+
+
+@kernel
+def _reflect_rows(matrix: Floats, mirror: Floats, size: int) -> None:
+    for i in range(size):
+        along = 0.0
+        for k in range(size):
+            along += matrix[i, k] * mirror[k]
+        for k in range(size):
+            matrix[i, k] -= along * mirror[k]
+
+
+@kernel
+def _multiply(floquet: Floquet, size: int) -> float:
+    """Leave the product of the flows, shrunk to size 1, in products[0]. Returns its log size."""
+    product, next_product = floquet.products[0], floquet.products[1]
+    clear(product)
+    for i in range(size):
+        product[i, i] = 1.0
+    log_size = 0.0
+    for j in range(len(floquet.flows)):
+        largest = 1e-300
+        for i in range(size):
+            for k in range(size):
+                total = 0.0
+                for inner in range(size):
+                    total += floquet.flows[j, i, inner] * product[inner, k]
+                next_product[i, k] = total
+                largest = max(largest, abs(total))
+        factor = 1.0 / largest
+        for i in range(size):
+            for k in range(size):
+                product[i, k] = next_product[i, k] * factor
+        log_size += math.log(largest)
+    return log_size
+
+
+@kernel
+def _follow_dominant_direction(floquet: Floquet, size: int) -> bool:
+    """Fill `directions` by power iteration. False unless one real multiplier stands out."""
+    directions = floquet.directions
+    for i in range(size):
+        directions[0, i] = math.cos(1.0 + 2.4 * i * i)
+    change = math.inf
+    for _ in range(POWER_ITERATIONS):
+        _map_direction(floquet.products[0], directions[0], directions[1], size)
+        sign = math.copysign(1.0, dot(directions[0, :size], directions[1, :size]))
+        change = 0.0
+        for i in range(size):
+            change += (directions[1, i] - sign * directions[0, i]) ** 2
+        copy(directions[1], directions[0])
+    for j in range(len(directions) - 1):
+        _map_direction(floquet.flows[j], directions[j], directions[j + 1], size)
+    return change < POWER_TOLERANCE
+
+
+@kernel
+def _map_direction(matrix: Floats, direction: Floats, image: Floats, size: int) -> None:
+    for i in range(size):
+        image[i] = dot(matrix[i, :size], direction)
+    factor = 1.0 / math.sqrt(dot(image[:size], image))
+    for i in range(size):
+        image[i] *= factor
+
+
+@kernel
+def _solve_product(floquet: Floquet, found: int, factor: float) -> None:
+    """The remaining multipliers. The product is padded with zeros, which are left unpicked."""
+    solver = floquet.eigensolver
+    real, imaginary = solver.real, solver.imaginary
+    for i in range(len(real)):
+        copy(floquet.products[0, i], solver.matrix[i])
+    find_eigenvalues(solver)
+    for slot in range(found, len(real)):
+        best = 0
+        for i in range(len(real)):
+            if real[i] ** 2 + imaginary[i] ** 2 > real[best] ** 2 + imaginary[best] ** 2:
+                best = i
+        floquet.multipliers[slot, 0] = factor * real[best]
+        floquet.multipliers[slot, 1] = factor * imaginary[best]
+        real[best] = imaginary[best] = 0.0

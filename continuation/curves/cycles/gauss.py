@@ -1,0 +1,36 @@
+"""The polynomials of Gauss collocation, on an interval from 0 to 1.
+
+A polynomial is held by its values at the NODES: the start of the interval, then the Gauss points.
+"""
+
+import numpy as np
+
+from continuation.results.arrays import Floats
+from continuation.results.trajectory import ORBIT_DEGREE
+
+STAGES = ORBIT_DEGREE
+NODE_COUNT = STAGES + 1
+
+_abscissae, _weights = np.polynomial.legendre.leggauss(STAGES)
+NODES = np.concatenate([[0.0], (_abscissae + 1) / 2])
+QUADRATURE = _weights / 2
+EVEN_NODES = np.linspace(0.0, 1.0, NODE_COUNT)
+
+
+def _powers(times: Floats) -> Floats:
+    return np.vander(times, NODE_COUNT, increasing=True)
+
+
+# Each of these maps the values at the nodes to something else.
+COEFFICIENTS = np.linalg.inv(_powers(NODES))
+SLOPES = np.ascontiguousarray(
+    (_powers(NODES)[:, :-1] * np.arange(1, NODE_COUNT)) @ COEFFICIENTS[1:]
+)
+END_VALUE = COEFFICIENTS.sum(axis=0)
+EVEN_VALUES = _powers(EVEN_NODES) @ COEFFICIENTS
+
+EVEN_COEFFICIENTS = np.linalg.inv(_powers(EVEN_NODES))
+"""From equally spaced values, as an `Orbit` holds them."""
+
+# The error inside an interval of length h is about this times h^5 times the fifth derivative.
+ERROR_CONSTANT = 2.3e-5

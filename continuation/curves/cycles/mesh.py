@@ -1,0 +1,139 @@
+"""The error of a mesh, a better mesh, and an orbit's values on it."""
+
+import math
+
+import numpy as np
+
+from continuation.curves.cycles.gauss import COEFFICIENTS, ERROR_CONSTANT, NODE_COUNT, NODES, STAGES
+from continuation.curves.model import Model, evaluate_model, make_model
+from continuation.curves.stability import jacobian_eigenvalues
+from continuation.engine.jit import compiled, kernel
+from continuation.engine.lanes import LANES
+from continuation.engine.spectrum import Eigensolver, make_eigensolver
+from continuation.model.field import VectorField
+from continuation.results.arrays import Floats
+
+FEWEST_INTERVALS, MOST_INTERVALS = 2 * LANES, 256 * LANES
+QUIET_STATE = 1e-2  # a state's range counts as at least this share of the liveliest one's
+# The orbit may be smooth where its neighbours part from it or fall onto it fast. For the sake of
+# the multipliers an interval spans only so many e-foldings, as far as these budgets allow.
+GROWTH_PER_INTERVAL, GROWTH_BUDGET = 3.0, 400
+DECAY_PER_INTERVAL, DECAY_BUDGET = 8.0, 120
+MOST_COARSENING = 0.5  # an estimate from a fine mesh says little about a far coarser one
+
+
+@kernel
+def fill_ranges(nodes: Floats, sizes: Floats, ranges: Floats) -> None:
+    """What each state's error is measured against. `nodes` is (intervals, NODE_COUNT, states)."""
+    liveliest = 1e-300
+    for i in range(len(ranges)):
+        low, high = math.inf, -math.inf
+        for j in range(len(nodes)):
+            low, high = min(low, nodes[j, 0, i]), max(high, nodes[j, 0, i])
+        ranges[i] = high - low
+        liveliest = max(liveliest, ranges[i] / sizes[i])
+    for i in range(len(ranges)):
+        ranges[i] = max(ranges[i], QUIET_STATE * liveliest * sizes[i])
+
+
+@kernel
+def estimate_errors(nodes: Floats, widths: Floats, ranges: Floats, errors: Floats) -> None:
+    """De Boor's estimate: the fifth derivative is the jump of the fourth between intervals."""
+    count = len(widths)
+    for j in range(count):
+        errors[j] = 0.0
+    for i in range(len(ranges)):
+        before = count - 1
+        earlier = _fourth_derivative(nodes, widths, before, i)
+        for j in range(count):
+            later = _fourth_derivative(nodes, widths, j, i)
+            fifth = 2.0 * abs(later - earlier) / ((widths[before] + widths[j]) * ranges[i])
+            errors[before], errors[j] = max(errors[before], fifth), max(errors[j], fifth)
+            before, earlier = j, later
+    for j in range(count):
+        errors[j] *= ERROR_CONSTANT * widths[j] ** 5
+
+
+@kernel
+def _fourth_derivative(nodes: Floats, widths: Floats, interval: int, state: int) -> float:
+    top = 0.0
+    for node in range(1, NODE_COUNT):
+        top += COEFFICIENTS[STAGES, node] * (
+            nodes[interval, node, state] - nodes[interval, 0, state]
+        )
+    return 24.0 * top / widths[interval] ** 4
+
+
+def better_mesh(
+    field: VectorField, mesh: Floats, point: Floats, sizes: Floats, target: float, rates: bool
+) -> Floats:
+    """A mesh that spreads the error evenly, with as many intervals as the target needs.
+
+    With `rates`, it also resolves the linearised flow.
+    """
+    states, intervals = len(field.states), len(mesh) - 1
+    start = intervals * NODE_COUNT * states
+    nodes, widths = point[:start].reshape(intervals, NODE_COUNT, states), mesh[1:] - mesh[:-1]
+    measures = np.empty((3, intervals))
+    work = np.empty((2, 2 * states + len(field.free)))
+    work[0, states : len(sizes)] = point[start + 1 :]
+    compiled(_measure, "the mesh adaptation")(
+        make_model(field), make_eigensolver(states), nodes, widths, sizes, work, measures
+    )
+    errors, growth, decay = measures
+    wanted = np.maximum((errors / target) ** (1 / NODE_COUNT), FEWEST_INTERVALS / 2 * widths)
+    if rates:
+        durations = widths * math.exp(point[start])
+        wanted = np.maximum(
+            wanted, _within(GROWTH_BUDGET, growth * durations / GROWTH_PER_INTERVAL)
+        )
+        wanted = np.maximum(wanted, _within(DECAY_BUDGET, decay * durations / DECAY_PER_INTERVAL))
+    totals = np.concatenate([[0.0], np.cumsum(np.maximum(wanted, MOST_COARSENING))])
+    count = min(max(LANES * math.ceil(totals[-1] / LANES), FEWEST_INTERVALS), MOST_INTERVALS)
+    return np.interp(np.arange(count + 1) * (totals[-1] / count), totals, mesh)
+
+
+def _within(budget: int, wanted: Floats) -> Floats:
+    return wanted * (budget / max(wanted.sum(), budget))
+
+
+def _measure(
+    model: Model,
+    solver: Eigensolver,
+    nodes: Floats,
+    widths: Floats,
+    sizes: Floats,
+    work: Floats,
+    measures: Floats,
+) -> None:
+    """For each interval: the error, the fastest growth, and the fastest rate of any kind."""
+    states, middle, pairs = model.states, work[0], work[1]
+    fill_ranges(nodes, sizes, pairs[:states])
+    estimate_errors(nodes, widths, pairs[:states], measures[0])
+    for j in range(len(widths)):
+        measures[1, j] = measures[2, j] = 0.0
+        for i in range(states):
+            middle[i] = nodes[j, NODE_COUNT // 2, i]
+        if evaluate_model(model, middle):
+            jacobian_eigenvalues(model, solver, sizes, pairs)
+            for i in range(2 * states):
+                if abs(pairs[i]) > measures[2, j]:
+                    measures[2, j] = abs(pairs[i])
+            measures[1, j] = pairs[0] if pairs[0] > 0.0 else 0.0
+
+
+def node_times(mesh: Floats) -> Floats:
+    """Shape (intervals, NODE_COUNT)."""
+    return mesh[:-1, None] + (mesh[1:] - mesh[:-1])[:, None] * NODES
+
+
+def resample(vectors: Floats, states: int, mesh: Floats, new_mesh: Floats) -> Floats:
+    """Rows of unknowns, moved to another mesh."""
+    times = node_times(new_mesh).ravel()
+    piece = np.searchsorted(mesh[1:-1], times, side="right")
+    shares = (times - mesh[piece]) / (mesh[piece + 1] - mesh[piece])
+    weights = np.vander(shares, NODE_COUNT, increasing=True) @ COEFFICIENTS
+    start = (len(mesh) - 1) * NODE_COUNT * states
+    nodes = vectors[:, :start].reshape(len(vectors), -1, NODE_COUNT, states)
+    moved = weights[:, None] @ nodes[:, piece]
+    return np.hstack([moved.reshape(len(vectors), -1), vectors[:, start:]])

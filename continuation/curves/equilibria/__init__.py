@@ -1,0 +1,1 @@
+"""Branches of equilibria: their defining system, starts and branch points."""

@@ -1,0 +1,201 @@
+"""Equilibria at fixed parameters, from guesses that may be poor.
+
+Deflation follows Farrell, Birkisson and Funke (2015): f is multiplied by 1 + 1/distance^2 for
+each known root, which only changes the length and sign of Newton's step.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from continuation.curves.model import Model, evaluate_model, make_model
+from continuation.engine.dense import clear, copy, solve_augmented
+from continuation.engine.jit import compiled, kernel
+from continuation.model.field import VectorField
+from continuation.results.arrays import Floats, Ints
+
+# How a guess is treated. A method of 0 or more holds that state while the others settle.
+NEAREST = -1  # Newton's method
+RELAX = -2  # follow the flow with ever longer implicit steps, then Newton's method
+DEFLATED = -3  # Newton's method, repelled by the roots already found
+
+CONVERGED = 1e-11
+DOUBLE_ROOT = 1e-7  # how close rounding lets Newton's method come to one
+SAME_ROOT = 1e-6
+MOST_ITERATIONS = 50
+MOST_HELD_ITERATIONS = 5
+MOST_RELAXATIONS = 300
+LONGEST_STEP = 0.7  # in units of the scale plus the value
+LONGEST_RELAXATION = 0.3
+FAR_AWAY = 1e12
+
+
+class _Solver(NamedTuple):
+    model: Model
+    scale: Floats
+    lower: Floats
+    upper: Floats
+    matrix: Floats  # (states, states + 1)
+    size: Floats  # (states,) the unit in which `step` is held
+    step: Floats  # (states,)
+    retreat: Floats  # (states,) the last point at which the model was finite
+
+
+def find_roots(
+    field: VectorField, guesses: Floats, methods: Ints, scale: Floats
+) -> tuple[Floats, Ints]:
+    """The distinct equilibria that rows of z lead to, and the row from which each came."""
+    states = len(field.states)
+    vectors = np.empty(states), np.empty(states), np.empty(states)
+    matrix = np.empty((states, states + 1))
+    solver = _Solver(make_model(field), scale, field.lower, field.upper, matrix, *vectors)
+    roots, sources = np.empty_like(guesses), np.empty(len(guesses), np.int64)
+    count = compiled(_find_roots, "the root finder")(solver, guesses, methods, roots, sources)
+    return roots[:count], sources[:count]
+
+
+def _find_roots(
+    solver: _Solver, guesses: Floats, methods: Ints, roots: Floats, sources: Ints
+) -> int:
+    count = 0
+    for row in range(len(guesses)):
+        point, method = roots[count], methods[row]
+        copy(guesses[row], point)
+        _move(solver, point, 0.0)
+        if method == RELAX:
+            _relax(solver, point)
+        for _ in range(MOST_HELD_ITERATIONS if method >= 0 else 0):
+            length = _newton_step(solver, point, 0.0, method)
+            if not 1e-3 < length < math.inf:
+                break
+            _move(solver, point, 1.0)
+        repelling = roots[: count if method == DEFLATED else 0]
+        if _converge(solver, point, repelling) and _is_new(solver, point, roots[:count]):
+            sources[count] = row
+            count += 1
+    return count
+
+
+@kernel
+def _converge(solver: _Solver, point: Floats, repelling: Floats) -> bool:
+    states = solver.model.states
+    previous = math.inf
+    for iteration in range(MOST_ITERATIONS):
+        length = _newton_step(solver, point, 0.0, NEAREST)
+        if length == math.inf:
+            if iteration == 0:
+                return _is_exact_root(solver.model)
+            for i in range(states):
+                point[i] = 0.5 * (point[i] + solver.retreat[i])
+            continue
+        copy(point[:states], solver.retreat)
+        if length < CONVERGED or previous <= length < DOUBLE_ROOT:
+            _move(solver, point, 1.0)
+            return True
+        factor = _deflation(solver, point, repelling)
+        _move(solver, point, math.copysign(min(abs(factor), LONGEST_STEP / length), factor))
+        previous = length
+    return False
+
+
+@kernel
+def _is_exact_root(model: Model) -> bool:
+    """A guess can sit on a singular root. A row of zeros beside it may only be underflow."""
+    exact = True
+    for i in range(model.states):
+        exact &= model.outputs[i] == 0.0 and model.inputs[i] == 0.0
+    return exact
+
+
+@kernel
+def _relax(solver: _Solver, point: Floats) -> None:
+    """Pseudo-transient continuation. Long implicit steps also settle on an unstable focus."""
+    inertia = 1.0
+    for _ in range(MOST_RELAXATIONS):
+        length = _newton_step(solver, point, inertia, NEAREST)
+        if length > LONGEST_RELAXATION:
+            inertia *= 4.0
+            continue
+        copy(point[: solver.model.states], solver.retreat)
+        _move(solver, point, 1.0)
+        inertia *= 0.6
+        if not evaluate_model(solver.model, point):
+            copy(solver.retreat, point)
+            inertia *= 8.0
+        elif length < DOUBLE_ROOT and inertia < 1.0 / FAR_AWAY:
+            return
+
+
+@kernel
+def _newton_step(solver: _Solver, point: Floats, inertia: float, held: int) -> float:
+    """Solve (inertia - J) step = f. Returns its scaled length, infinite on failure."""
+    model, matrix, size = solver.model, solver.matrix, solver.size
+    states = model.states
+    if not evaluate_model(model, point):
+        return math.inf
+    clear(matrix)
+    for i in range(states):
+        size[i] = solver.scale[i] + abs(point[i])
+        matrix[i, i], matrix[i, states] = inertia * size[i], model.outputs[i]
+    for entry in range(len(model.rows)):
+        column = model.columns[entry]
+        if column < states:
+            matrix[model.rows[entry], column] -= model.outputs[states + entry] * size[column]
+    for i in range(states):
+        largest = 0.0
+        for j in range(states):
+            largest = max(largest, abs(matrix[i, j]))
+        factor = 1.0 / largest
+        for j in range(states + 1):
+            matrix[i, j] = (1.0 if j == i else 0.0) if i == held else matrix[i, j] * factor
+    if solve_augmented(matrix) == 0.0:
+        return math.inf
+    length = 0.0
+    for i in range(states):
+        solver.step[i] = matrix[i, states]
+        if not abs(solver.step[i]) < math.inf or size[i] > FAR_AWAY * solver.scale[i]:
+            return math.inf
+        length = max(length, abs(solver.step[i]))
+    return length
+
+
+@kernel
+def _move(solver: _Solver, point: Floats, factor: float) -> None:
+    """Take this multiple of the step, but stay in the domain."""
+    for i in range(solver.model.states):
+        moved = point[i] + factor * solver.step[i] * solver.size[i] if factor else point[i]
+        point[i] = min(max(moved, solver.lower[i]), solver.upper[i])
+
+
+@kernel
+def _deflation(solver: _Solver, point: Floats, roots: Floats) -> float:
+    slope = 0.0
+    for row in range(len(roots)):
+        if _shares_parameters(solver, point, roots[row]):
+            squared = along = 0.0
+            for i in range(solver.model.states):
+                offset = (point[i] - roots[row, i]) / solver.scale[i]
+                squared += offset * offset
+                along += offset * solver.step[i] * solver.size[i] / solver.scale[i]
+            slope += 2.0 * along / (squared * (1.0 + squared))
+    return 1.0 / (1.0 + slope)
+
+
+@kernel
+def _is_new(solver: _Solver, point: Floats, roots: Floats) -> bool:
+    for row in range(len(roots)):
+        same = _shares_parameters(solver, point, roots[row])
+        for i in range(solver.model.states if same else 0):
+            same &= abs(point[i] - roots[row, i]) < SAME_ROOT * (solver.scale[i] + abs(point[i]))
+        if same:
+            return False
+    return True
+
+
+@kernel
+def _shares_parameters(solver: _Solver, point: Floats, other: Floats) -> bool:
+    same = True
+    for j in range(solver.model.states, len(point)):
+        same &= point[j] == other[j]
+    return same

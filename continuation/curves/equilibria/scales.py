@@ -1,0 +1,111 @@
+"""A first size for each state, in its own units, even where its value is zero."""
+
+import math
+
+import numpy as np
+
+from continuation.curves.model import Model, evaluate_model, fill_jacobian, jacobian_at, make_model
+from continuation.engine.jit import compiled, kernel
+from continuation.model.field import VectorField
+from continuation.results.arrays import Floats
+
+# A scale that is too small costs steps, but one that is too large hides points.
+TRUSTED_RESPONSE = 1e-2
+NUDGE = 0.9  # times a state's size: short of 1, which would often land on a singularity at 0
+TRIED_SIZES = 10.0 ** np.arange(-15, 16)
+MOST_SIZED_SEPARATELY = 12
+
+
+def natural_scale(field: VectorField, point: Floats, known: Floats, ends: Floats) -> Floats:
+    """Sizes for z near `point`, at least `known`; 0 where the model gives no hint.
+
+    `ends` has shape (2, free parameters): two far corners of the window.
+    """
+    scale = known.copy()
+    states = len(field.states)
+    work = np.empty((states + 3, len(point)))
+    compiled(_raise_to_response, "the scaling")(make_model(field), point, ends, scale, work)
+    return scale
+
+
+def nonlinear_scale(field: VectorField, point: Floats, scale: Floats) -> Floats:
+    """Replace each 0 in `scale` by the displacement that first moves the eigenvalues a lot.
+
+    This serves states that rest at zero whatever the others do, as on a symmetric branch.
+    """
+    scale = scale.copy()
+    unknown = np.flatnonzero(scale == 0)
+    groups = [unknown] if len(unknown) > MOST_SIZED_SEPARATELY else unknown[:, None]
+    base = _spectral_sizes(field, point)
+    for group in groups:
+        for size in TRIED_SIZES:
+            moved = point.copy()
+            moved[group] += size
+            if np.any(np.abs(_spectral_sizes(field, moved) - base) > 0.5 * base + 1e-9 * base[-1]):
+                scale[group] = 0.3 * size if size > TRIED_SIZES[0] else 0.0
+                break
+    return scale
+
+
+def _spectral_sizes(field: VectorField, point: Floats) -> Floats:
+    jacobian = jacobian_at(field, point)[:, : len(field.states)]
+    if not np.isfinite(jacobian).all():
+        return np.full(len(jacobian), np.nan)
+    return np.sort(np.abs(np.linalg.eigvals(jacobian)))
+
+
+def _raise_to_response(
+    model: Model, point: Floats, ends: Floats, scale: Floats, work: Floats
+) -> None:
+    """Displace the parameters and each state, and see how far the others would relax."""
+    states = model.states
+    probe, rates, response = work[states], work[states + 1], work[states + 2]
+    _find_rates(model, point, work, rates)
+    pending = work[0]  # the size by which each state has yet to be displaced; negative once done
+    for i in range(len(point)):
+        probe[i], response[i] = point[i], 0.0
+        pending[i] = scale[i] = max(scale[i], abs(point[i])) if i < states else scale[i]
+    for end in range(len(ends)):
+        for j in range(ends.shape[1]):
+            probe[states + j] = ends[end, j]
+        _add_response(model, probe, rates, response)
+    for j in range(states, len(point)):
+        probe[j] = point[j]
+    progressed = True
+    while progressed:
+        progressed = False
+        for j in range(states):
+            size = pending[j] if pending[j] != 0.0 else response[j]
+            if size > 0.0:
+                for side in (-NUDGE, NUDGE):
+                    probe[j] = point[j] + side * size
+                    _add_response(model, probe, rates, response)
+                probe[j], pending[j], progressed = point[j], -1.0, True
+    for i in range(states):
+        scale[i] = max(scale[i], TRUSTED_RESPONSE * response[i])
+
+
+@kernel
+def _find_rates(model: Model, point: Floats, jacobian: Floats, rates: Floats) -> None:
+    """How fast each state reacts: by itself, or in a loop with one other."""
+    finite = evaluate_model(model, point)
+    fill_jacobian(model, jacobian)
+    for i in range(model.states):
+        rates[i] = 0.0
+        for j in range(model.states if finite else 0):
+            rates[i] = max(rates[i], math.sqrt(abs(jacobian[i, j] * jacobian[j, i])))
+
+
+@kernel
+def _add_response(model: Model, probe: Floats, rates: Floats, response: Floats) -> None:
+    if not evaluate_model(model, probe):
+        return
+    for entry in range(len(model.rows)):
+        i = model.rows[entry]
+        if model.columns[entry] == i and model.outputs[model.states + entry] != 0.0:
+            rate = max(rates[i], abs(model.outputs[model.states + entry]))
+            response[i] = max(response[i], abs(model.outputs[i]) / rate)
+            model.outputs[i] = 0.0
+    for i in range(model.states):  # those that do not relax by themselves
+        if rates[i] > 0.0:
+            response[i] = max(response[i], abs(model.outputs[i]) / rates[i])

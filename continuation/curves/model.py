@@ -1,0 +1,124 @@
+"""The model as kernels see it: f and its derivatives at z = (states, free parameters)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from continuation.engine.foreign import bound_call, evaluate
+from continuation.engine.jit import kernel
+from continuation.model.field import VectorField
+from continuation.model.native import NativeFunction
+from continuation.results.arrays import Floats, Ints
+
+
+class Model(NamedTuple):
+    """Entry e of df/dz is in row `rows[e]` and column `columns[e]`."""
+
+    states: int
+    linearization: NativeFunction
+    inputs: Floats
+    outputs: Floats  # f, then the entries of df/dz
+    rows: Ints
+    columns: Ints
+    free_slots: Ints
+
+
+def make_model(field: VectorField) -> Model:
+    states = len(field.states)
+    outputs = np.empty(states + len(field.rows))
+    return Model(
+        states,
+        field.linearization,
+        field.inputs.copy(),
+        outputs,
+        field.rows,
+        field.columns,
+        field.free_slots,
+    )
+
+
+@kernel
+def evaluate_model(model: Model, point: Floats) -> bool:
+    """Fill `model.outputs` at the z with which `point` starts. False if any is not finite."""
+    for j in range(len(model.free_slots)):
+        model.inputs[model.free_slots[j]] = point[model.states + j]
+    return evaluate_states(model, point)
+
+
+@kernel
+def evaluate_states(model: Model, state: Floats) -> bool:
+    """The same, at the parameters of the evaluation before."""
+    for i in range(model.states):
+        model.inputs[i] = state[i]
+    evaluate(model.linearization, model.inputs, model.outputs)
+    finite = True
+    for i in range(len(model.outputs)):
+        finite &= abs(model.outputs[i]) < math.inf
+    return finite
+
+
+@kernel
+def fill_jacobian(model: Model, matrix: Floats) -> None:
+    """Write df/dx, from the last evaluation, into the top left of `matrix`."""
+    for i in range(model.states):
+        for j in range(model.states):
+            matrix[i, j] = 0.0
+    for entry in range(len(model.rows)):
+        if model.columns[entry] < model.states:
+            matrix[model.rows[entry], model.columns[entry]] = model.outputs[model.states + entry]
+
+
+def jacobian_at(field: VectorField, point: Floats) -> Floats:
+    """df/dz, of shape (states, states + free parameters)."""
+    return _dense(field, _call(field, field.linearization, point)[len(field.states) :])
+
+
+def velocity_at(field: VectorField, point: Floats) -> Floats:
+    return _call(field, field.linearization, point)[: len(field.states)]
+
+
+def curvature_at(field: VectorField, point: Floats, direction: Floats) -> Floats:
+    """The derivative of df/dz along a direction in z."""
+    return _dense(field, _call(field, field.curvature, point, direction)[: len(field.rows)])
+
+
+def _call(
+    field: VectorField, function: NativeFunction, point: Floats, direction: Floats | None = None
+) -> Floats:
+    states = len(field.states)
+    inputs, outputs = field.inputs.copy(), np.empty(states + len(field.rows))
+    inputs[:states] = point[:states]
+    inputs[field.free_slots] = point[states : states + len(field.free)]
+    if direction is not None:
+        inputs[field.direction_slot : field.direction_slot + len(direction)] = direction
+    evaluate(function, inputs, outputs)
+    return outputs
+
+
+def _dense(field: VectorField, entries: Floats) -> Floats:
+    matrix = np.zeros((len(field.states), len(field.states) + len(field.free)))
+    matrix[field.rows, field.columns] = entries
+    return matrix
+
+
+class Sampler:
+    """f and df/dx at the parameters of one z, in the form that SciPy's solvers call."""
+
+    def __init__(self, field: VectorField, point: Floats) -> None:
+        self._field = field
+        self._states = states = len(field.states)
+        self._inputs, self._outputs = field.inputs.copy(), np.empty(states + len(field.rows))
+        self._inputs[field.free_slots] = point[states:]
+        address, context = field.linearization
+        pointers = (self._outputs.ctypes.data, self._inputs.ctypes.data, context)
+        self._evaluate = bound_call(address, pointers)
+
+    def velocity(self, time: float, state: Floats) -> Floats:
+        self._inputs[: self._states] = state
+        self._evaluate()
+        return self._outputs[: self._states].copy()
+
+    def jacobian(self, time: float, state: Floats) -> Floats:
+        self.velocity(time, state)
+        return _dense(self._field, self._outputs[self._states :])[:, : self._states]

@@ -1,0 +1,80 @@
+"""How kernels are compiled, cached and chosen by the type of a curve."""
+
+import functools
+import hashlib
+import sys
+import types
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.core import event
+from numba.extending import overload
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without numba's runtime a kernel cannot allocate, and counts no references to its arrays.
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
+# Leaving out the wrappers that Python would call saves much of the compile time.
+_INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_ENGINE = Path(__file__).parent
+_PURPOSES: dict[Callable[..., Any], str] = {}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function into the kernels that call it. Called from Python, it is interpreted."""
+    overload(function, jit_options=_INNER_OPTIONS, strict=False)(lambda *arguments: function)
+    return function
+
+
+def operation(declaration: Callable[..., Any]) -> Any:
+    """Declare a kernel that each type of curve supplies through `.register(CurveType)`."""
+    generic = functools.singledispatch(declaration)
+
+    @overload(generic, jit_options=_INNER_OPTIONS, strict=False)
+    def _choose(*arguments: Any) -> Callable[..., Any]:
+        return generic.dispatch(arguments[0].instance_class)
+
+    return generic
+
+
+@functools.cache
+def compiled(function: Function, purpose: str, curve_type: type | None = None) -> Function:
+    """A kernel that Python can call: it releases the GIL, and is cached on disk.
+
+    numba's cache looks only at the file of the outermost function. So the cache entry is named
+    after the contents of every file that the kernel may reach.
+    """
+    home = Path(sys.modules[(curve_type or function).__module__].__file__ or "").parent
+    twin = types.FunctionType(function.__code__, function.__globals__, function.__name__)
+    twin.__qualname__ = f"{function.__name__}_{home.name}_{_fingerprint(home)}"
+    _PURPOSES[twin] = purpose
+    options = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
+    try:
+        return numba.njit(twin, cache=True, **options)
+    except RuntimeError:  # no folder is writable, so each process has to compile
+        return numba.njit(twin, **options)
+
+
+@functools.cache
+def _fingerprint(home: Path) -> str:
+    folders = {_ENGINE, _ENGINE.parent / "curves", home}
+    digest = hashlib.sha256()
+    for file in sorted(file for folder in folders for file in folder.glob("*.py")):
+        digest.update(file.read_bytes())
+    return digest.hexdigest()[:12]
+
+
+class _Announcer(event.Listener):
+    """Explains the pause when a kernel is not in the cache."""
+
+    def on_start(self, compilation: event.Event) -> None:
+        if purpose := _PURPOSES.get(compilation.data["dispatcher"].py_func):
+            print(f"neurocont: compiling {purpose} (once; it is then cached)", file=sys.stderr)
+
+    def on_end(self, compilation: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())

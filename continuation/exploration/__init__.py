@@ -1,0 +1,1 @@
+"""From a window to all its curves: starts, branch switching, and dropping repeats."""

@@ -1,0 +1,98 @@
+"""Recognising that a period diverges, and whether a saddle or a fold is the cause."""
+
+import numpy as np
+
+from continuation.curves.cycles.gauss import NODE_COUNT
+from continuation.curves.equilibria.roots import NEAREST, find_roots
+from continuation.exploration.cycles.discrete import Cycle
+from continuation.exploration.cycles.stretches import CycleFamily, Stretch
+from continuation.exploration.equilibrium_branches import EquilibriumBranches
+from continuation.exploration.equilibrium_problem import equilibrium_point
+from continuation.results.arrays import Floats
+from continuation.results.kinds import Kind
+from continuation.results.records import Point
+
+# The parameter has arrived when it moves by less than this share of the window for each factor
+# of e in the period, all the while that the period grew by this much in its logarithm.
+ARRIVED = 1e-7
+OBSERVED_GROWTH = 0.15
+NEAR_SADDLE = 1e-3
+NEAR_FOLD = 1e-2
+INVERSE_SQUARE_LAW = 0.2  # the allowed mismatch, as a share of the distance left
+LOCAL_WINDOW = 1e-4
+
+
+def limit_point(
+    family: CycleFamily, stretches: list[Stretch], folds: list[Point], leniency: float = 1.0
+) -> Point | None:
+    """The saddle or the fold that the last orbits tend to, as a homoclinic or SNIC point."""
+    width = family.start_sizes[-1]
+    if not _recent_drift(stretches) < leniency * ARRIVED * width:
+        return None
+    cycle = stretches[-1].cycle(-1)
+    sizes = family.sizes(cycle)
+    slowest = _slowest_point(cycle, sizes)
+    roots, _ = find_roots(family.window.field, slowest[None], np.array([NEAREST]), sizes)
+    if len(roots) and _distance(cycle, roots[0], sizes) < min(
+        leniency * NEAR_SADDLE, NEAR_FOLD * 5
+    ):
+        saddle = equilibrium_point(family.window, roots[0], Kind.HOMOCLINIC)
+        if saddle.eigenvalues[0].real > 0:
+            return saddle
+    return _fold_ahead(family, cycle, folds, sizes) or _fold_ahead(
+        family, cycle, _local_folds(family, slowest), sizes
+    )
+
+
+def _recent_drift(stretches: list[Stretch]) -> float:
+    """The largest |dp / d log T| since the period was clearly shorter; infinite if it never was."""
+    newest, drift = stretches[-1].path.points[-1, -2], 0.0
+    for stretch in reversed(stretches):
+        points, tangents = stretch.path.points[::-1], stretch.path.tangents[::-1]
+        for log_period, (period_rate, rate) in zip(points[:, -2], tangents[:, -2:], strict=True):
+            if log_period > newest or period_rate == 0:
+                return np.inf
+            drift = max(drift, abs(rate / period_rate))
+            if newest - log_period > OBSERVED_GROWTH:
+                return drift
+    return np.inf
+
+
+def _slowest_point(cycle: Cycle, sizes: Floats) -> Floats:
+    nodes = cycle.nodes.reshape(-1, NODE_COUNT, cycle.states)
+    travel = np.abs((nodes[:, -1] - nodes[:, 0]) / sizes[: cycle.states]).max(axis=1)
+    interval = np.argmin(travel / np.diff(cycle.mesh))
+    return np.concatenate([nodes[interval, NODE_COUNT // 2], cycle.parameters])
+
+
+def _distance(cycle: Cycle, point: Floats, sizes: Floats) -> float:
+    """From the orbit to a point, as a share of the orbit's own size."""
+    scaled = (cycle.nodes - point[: cycle.states]) / sizes[: cycle.states]
+    distances = np.abs(scaled).max(axis=1)
+    return float(distances.min() / distances.max())
+
+
+def _fold_ahead(
+    family: CycleFamily, cycle: Cycle, folds: list[Point], sizes: Floats
+) -> Point | None:
+    """Beside a fold the distance in the parameter falls as the inverse square of the period."""
+    left = 0.5 * cycle.tangent[-1] / cycle.tangent[-2]
+    for fold in folds:
+        z = family.window.points(fold.values)
+        mismatch = abs(cycle.parameters[0] + left - z[-1])
+        allowed = INVERSE_SQUARE_LAW * abs(left) + 0.1 * ARRIVED * sizes[-1]
+        if mismatch < allowed and _distance(cycle, z, sizes) < NEAR_FOLD:
+            return Point(Kind.SNIC, fold.names, fold.values, fold.fixed, fold.details)
+    return None
+
+
+def _local_folds(family: CycleFamily, slowest: Floats) -> list[Point]:
+    """For a fold on a branch of equilibria that the diagram does not have."""
+    (name,), reach = family.window.bounds, LOCAL_WINDOW * family.start_sizes[-1]
+    window = family.window.with_bounds({name: (slowest[-1] - reach, slowest[-1] + reach)})
+    guesses = np.array([slowest, slowest])
+    guesses[:, -1] += (-0.5 * reach, 0.5 * reach)
+    nearby = EquilibriumBranches(window)
+    for root in find_roots(window.field, guesses, np.full(2, NEAREST), family.start_sizes)[0]:
+        nearby.add(root)
+    return [point for point in nearby.points if point.kind is Kind.FOLD]

@@ -1,0 +1,48 @@
+"""Parameter intervals in which attractors coexist."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from continuation.results.kinds import End, Kind
+from continuation.results.records import Branch, Point
+
+# Branches that meet in a point each locate it for themselves, to this share of the window.
+SAME_VALUE = 1e-8
+BESIDE_LIMIT = 1e-2  # of the branch's own extent
+
+
+def stable_ranges(
+    branches: Iterable[Branch], points: Iterable[Point], name: str, width: float, count: int
+) -> list[tuple[float, float]]:
+    """The intervals of a parameter with at least `count` stable solutions."""
+    limits = [point[name] for point in points if point.kind in (Kind.HOMOCLINIC, Kind.SNIC)]
+    found = [stretch for branch in branches for stretch in _stable_stretches(branch, name, limits)]
+    stretches = np.array(found).reshape(-1, 2)
+    edges = np.unique(stretches)
+    ranges: list[tuple[float, float]] = []
+    for low, high in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
+        covering = np.sum((stretches[:, 0] <= low) & (stretches[:, 1] >= high))
+        if covering >= count:
+            if ranges and low - ranges[-1][1] <= SAME_VALUE * width:
+                low = ranges.pop()[0]
+            ranges.append((low, high))
+    return [(low, high) for low, high in ranges if high - low > SAME_VALUE * width]
+
+
+def _stable_stretches(
+    branch: Branch, name: str, limits: list[float]
+) -> Iterator[tuple[float, float]]:
+    """A stable stretch cannot fold, so it covers each value in its range once."""
+    values = branch[name].copy()
+    for row, end in zip((0, -1), branch.ends, strict=True):
+        if end is End.INFINITE_PERIOD and limits:  # the last orbit stops just short of its limit
+            nearest = limits[np.argmin(np.abs(np.subtract(limits, values[row])))]
+            if abs(nearest - values[row]) < BESIDE_LIMIT * np.ptp(values):
+                values[row] = nearest
+    stable = np.concatenate([[False], branch.stable[:-1] | branch.stable[1:], [False]])
+    # A stretch also ends in a row that is itself unstable, such as a fold between stable sheets.
+    starts = np.flatnonzero(stable[1:] & ~(stable[:-1] & branch.stable))
+    stops = np.flatnonzero(stable[:-1] & ~(stable[1:] & branch.stable))
+    for start, stop in zip(starts, stops, strict=True):
+        yield values[start : stop + 1].min(), values[start : stop + 1].max()
