@@ -13,6 +13,7 @@ from continuation.results.version import __version__
 from continuation.steady_states import equilibria
 from continuation.sweeps.result import Sweep
 from continuation.sweeps.rows import map_rows
+from continuation.sweeps.run import sweep
 from continuation.sweeps.spreadsheet import read_table
 from continuation.tracing import trace, trace_cycle, trace_zeros
 
@@ -36,6 +37,7 @@ __all__ = [
     "map_rows",
     "read_ode",
     "read_table",
+    "sweep",
     "trace",
     "trace_cycle",
     "trace_zeros",

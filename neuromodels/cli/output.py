@@ -69,6 +69,7 @@ def diagram_data(diagram: ct.Diagram) -> dict[str, Any]:
         "bounds": diagram.bounds,
         "parameters": diagram.system.parameters,
         "settings": diagram.settings,
+        "warnings": diagram.failures(),
         "points": [point_data(point) for point in diagram.points()],
         "branches": [
             {

@@ -20,6 +20,7 @@ COMMANDS = (
     "trace",
     "show",
     "plot",
+    "sweep",
 )
 
 BAD_INPUT = 2
