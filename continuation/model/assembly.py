@@ -8,6 +8,7 @@ import sys
 from collections.abc import Mapping, Sequence
 
 from continuation.model.graph import Node, ordered
+from continuation.model.special import elementary
 
 FUNCTION = "evaluate"
 INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "neg": "fneg"}
@@ -15,10 +16,29 @@ PREDICATES = {"lt": "olt", "le": "ole", "eq": "oeq", "ne": "une"}
 RENAMED = {"abs": "llvm.fabs.f64", "sqrt": "llvm.sqrt.f64", "decay": "exp"}
 _C_PREFIX = "_" if sys.platform == "win32" else ""
 BESSEL = {"besselj": f"{_C_PREFIX}jn", "bessely": f"{_C_PREFIX}yn"}
+HEADER = "define void @{}(double* noalias %out, double* noalias %in, i8* %context) nounwind {{"
+LOOP = """
+start:
+%count = ptrtoint i8* %context to i64
+br label %loop
+loop:
+%i = phi i64 [0, %start], [%next, %loop]
+%written = mul i64 %i, {outputs}
+%read = mul i64 %i, {inputs}
+%to = getelementptr double, double* %out, i64 %written
+%from = getelementptr double, double* %in, i64 %read
+call void @row(double* %to, double* %from, i8* null)
+%next = add i64 %i, 1
+%more = icmp ult i64 %next, %count
+br i1 %more, label %loop, label %end
+end:
+ret void
+}}"""
 
 
-def assembly(outputs: Sequence[Node], slots: Mapping[str, int]) -> tuple[str, int]:
-    """A module defining `evaluate(out, inputs, context)`, and its count of instructions."""
+def assembly(outputs: Sequence[Node], slots: Mapping[str, int], looped: bool) -> str:
+    """A module defining `evaluate(out, inputs, context)`; if `looped`, for `context` >= 1 rows."""
+    outputs = elementary(outputs)
     writer = _Writer(slots)
     positions: dict[Node, list[int]] = {}
     for position, node in enumerate(outputs):
@@ -27,9 +47,11 @@ def assembly(outputs: Sequence[Node], slots: Mapping[str, int]) -> tuple[str, in
         writer.compute(node)
         for position in positions.get(node, ()):
             writer.store(node, position)
-    header = f"define void @{FUNCTION}(double* noalias %out, double* noalias %in, i8* %context)"
-    lines = [*writer.declarations, header + " nounwind {", *writer.lines, "ret void", "}"]
-    return "\n".join(lines), len(writer.lines)
+    header = HEADER.format("row" if looped else FUNCTION)
+    lines = [*writer.declarations, header, *writer.lines, "ret void", "}"]
+    if looped:
+        lines += [HEADER.format(FUNCTION), LOOP.format(outputs=len(outputs), inputs=len(slots))]
+    return "\n".join(lines)
 
 
 class _Writer:

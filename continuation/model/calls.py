@@ -29,7 +29,7 @@ class PointFunction:
         names = (TIME, *formulas.states, *formulas.parameters)  # a declared t takes the later slot
         self._inputs = len(names)
         self._size = len(names) + len(outputs)
-        self._code = MachineCode(outputs, {name: i for i, name in enumerate(names)}, optimize=False)
+        self._code = MachineCode(outputs, {name: i for i, name in enumerate(names)})
 
     def __call__(self, t: float, state: ArrayLike, parameters: Floats) -> Floats:
         work = np.empty(self._size)

@@ -78,6 +78,7 @@ RULES: dict[str, Callable[..., Node]] = {
     "besselj": _bessel,
     "bessely": _bessel,
     "where": lambda y, c, a, b, dc, da, db: apply("where", c, da, db),
+    "snap": lambda y, a, noise, da, _: da,
     "pick": lambda y, c, a, b, dc, da, db: apply("pick", c, da, db),
 }
 

@@ -1,34 +1,27 @@
-"""A graph evaluated on arrays by NumPy, for values that are not worth compiling."""
+"""Expressions evaluated at many points at once."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
-from continuation.model.graph import Node, ordered, symbols_in
-from continuation.model.operations import OPERATIONS
-from continuation.model.special import elementary
+from continuation.model.graph import Node, symbols_in
+from continuation.model.native import MachineCode
 from continuation.results.arrays import Floats
 
 
 class Evaluator:
-    """The values of `roots`, given a number or an array for each of `names`."""
-
     def __init__(self, roots: Sequence[Node]) -> None:
-        self._roots = elementary(roots)
-        self._order = ordered(self._roots)
-        self.names = symbols_in(self._roots)
+        self._count = len(roots)
+        self._slots = {name: i for i, name in enumerate(sorted(symbols_in(roots)))}
+        self._code = MachineCode(roots, self._slots, looped=True)
 
     def __call__(self, values: Mapping[str, Any], shape: tuple[int, ...]) -> Floats:
-        """An array of shape (len(roots), *shape)."""
-        known: dict[Node, Any] = {}
-        with np.errstate(all="ignore"):  # both sides of every choice are computed
-            for node in self._order:
-                if node.args:
-                    known[node] = OPERATIONS[node.op](*[known[arg] for arg in node.args])
-                else:
-                    known[node] = values[node.name] if node.name else node.value
-        result = np.empty((len(self._roots), *shape))
-        for i, root in enumerate(self._roots):
-            result[i] = known[root]
+        """An array (*shape, len(roots)), given for each name a value that broadcasts to `shape`."""
+        inputs = np.empty((*shape, len(self._slots)))
+        for name, slot in self._slots.items():
+            inputs[..., slot] = values[name]
+        result = np.empty((*shape, self._count))
+        if result.size:
+            self._code.call(result.ctypes.data, inputs.ctypes.data, result.size // self._count)
         return result

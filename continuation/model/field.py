@@ -67,7 +67,7 @@ class VectorField:
             return np.empty((len(points), 0))
         values = dict(zip(self._kernels.names, self.inputs, strict=False))
         values.update(zip((*self.states, *self.free), points.T, strict=True))
-        return self._kernels.evaluator(values, (len(points),)).T
+        return self._kernels.evaluator(values, (len(points),))
 
 
 def vector_field(system: System, free: tuple[str, ...]) -> VectorField:
@@ -76,6 +76,7 @@ def vector_field(system: System, free: tuple[str, ...]) -> VectorField:
     # A rate that is set to zero can close a system, so the laws depend on which parameters are.
     off = tuple([name for name, value in system.parameters.items() if not (value or name in free)])
     kernels = formulas.cached(("field", free, off), lambda: _kernels(system, free, off))
+    kernels.note_use()
     return VectorField(system, free, kernels)
 
 
@@ -96,7 +97,7 @@ def _check_request(system: System, free: tuple[str, ...]) -> None:
         checks.check_role(name, "parameter", system._roles())
         if free.count(name) > 1:
             raise ModelError(f"The parameter {name!r} is named twice.")
-    if formulas.has_clock and TIME in used:
+    if formulas.uses_time:
         raise ModelError(_depends_on_time(formulas))
     for name in free:
         if name not in used:

@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeVar
 
@@ -57,6 +57,19 @@ class Formulas:
         self._products: dict[Hashable, Any] = {}
         self._building = threading.RLock()
         self.rhs = self.resolve(list(self.equations.values()))
+        self._check_finite()
+
+    def _check_finite(self) -> None:
+        """Refuse a constant such as 1/0 that spoils an equation whatever the state."""
+        places = {f"the definition of {name}": node for name, node in self.definitions.items()}
+        places |= {f"the equation for {name}": node for name, node in self.equations.items()}
+        for place, node in places.items() if _is_spoiled(self.rhs) else ():
+            if _is_spoiled([node]):
+                raise ModelError(f"In {place}, a constant such as 1/0 or log(-1) is not finite.")
+
+    @cached_property
+    def uses_time(self) -> bool:
+        return self.has_clock and TIME in symbols_in(self.rhs)
 
     def read(self, text: str, place: str) -> Node:
         return parse(text, place, self.known).node
@@ -119,6 +132,13 @@ class Formulas:
 
 
 shared_formulas = lru_cache(maxsize=MODELS_KEPT)(Formulas)
+
+
+def _is_spoiled(roots: Sequence[Node]) -> bool:
+    terms = ordered(
+        roots, lambda node: node.args if node.op in ("add", "sub", "mul", "neg") else ()
+    )
+    return not all(math.isfinite(node.value) for node in terms)
 
 
 def check_acyclic(uses: Mapping[str, Iterable[str]]) -> None:

@@ -7,8 +7,10 @@ so every pass over them is a loop.
 
 from __future__ import annotations
 
+import math
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -17,6 +19,7 @@ from continuation.model.operations import OPERATIONS
 
 # Sums up to this length are added from the left, as they are written.
 LONGEST_CHAIN = 16
+CONSTANTS_KEPT = 512
 
 
 class Node:
@@ -74,6 +77,7 @@ def intern(op: str, args: tuple[Node, ...], value: float = 0.0, name: str = "") 
     return node
 
 
+@lru_cache(maxsize=CONSTANTS_KEPT)
 def constant(value: float) -> Node:
     return intern("constant", (), float(value) + 0.0)  # adding 0.0 turns -0.0 into 0.0
 
@@ -96,7 +100,7 @@ def _folded(op: str, *args: Node) -> Node:
     if op not in OPERATIONS:
         return intern(op, args)
     with np.errstate(all="ignore"):
-        return constant(OPERATIONS[op](*(arg.value for arg in args)))
+        return constant(float(OPERATIONS[op](*(arg.value for arg in args))))
 
 
 def negate(a: Node) -> Node:
@@ -108,8 +112,8 @@ def negate(a: Node) -> Node:
 def add(a: Node, b: Node) -> Node:
     if a is ZERO or b is ZERO:
         return b if a is ZERO else a
-    if b.op == "neg":
-        return subtract(a, b.args[0])
+    if b.op == "neg" or b.value < 0:
+        return subtract(a, negate(b))
     return _folded("add", a, b)
 
 
@@ -118,8 +122,8 @@ def subtract(a: Node, b: Node) -> Node:
         return ZERO
     if a is ZERO or b is ZERO:
         return negate(b) if a is ZERO else a
-    if b.op == "neg":
-        return add(a, b.args[0])
+    if b.op == "neg" or b.value < 0:
+        return add(a, negate(b))
     return _folded("sub", a, b)
 
 
@@ -154,7 +158,10 @@ def power(a: Node, b: Node) -> Node:
 
 
 def _gate(a: Node, b: Node) -> Node:
-    return multiply(a, b) if "constant" in (a.op, b.op) else intern("gate", (a, b))
+    """A product that is zero whenever `a` is, even if `b` is not finite."""
+    if a.op == "constant" or (b.op == "constant" and math.isfinite(b.value)):
+        return multiply(a, b)
+    return intern("gate", (a, b))
 
 
 def _where(condition: Node, a: Node, b: Node) -> Node:
@@ -164,6 +171,7 @@ def _where(condition: Node, a: Node, b: Node) -> Node:
 
 
 def _pick(sign: Node, a: Node, b: Node) -> Node:
+    """`a` if sign > 0, else `b`: two ways to compute one smooth function, so not a kink."""
     if sign.op == "constant":
         return a if sign.value > 0 else b
     return a if a is b else intern("pick", (sign, a, b))
@@ -221,7 +229,8 @@ def rewrite(roots: Sequence[Node], rule: Callable[[Node], Node]) -> list[Node]:
     """Apply `rule` to every node, from the leaves up; it sees arguments already rewritten."""
     new: dict[Node, Node] = {}
     for node in ordered(roots):
-        new[node] = rule(with_args(node, tuple([new[arg] for arg in node.args])))
+        args = tuple(map(new.__getitem__, node.args))
+        new[node] = rule(node if args == node.args else apply(node.op, *args))
     return [new[root] for root in roots]
 
 

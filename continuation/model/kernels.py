@@ -1,7 +1,9 @@
 """The native functions of one model with one choice of free parameters."""
 
 import threading
+from collections import Counter
 from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -12,6 +14,10 @@ from continuation.model.formulas import TIME, Formulas
 from continuation.model.graph import Node, dependents, substitute, symbol, symbols_in, total
 from continuation.model.native import MachineCode, NativeFunction
 from continuation.model.operations import KINKS
+
+# Optimising a small model takes as long as ten of its diagrams, so a first look goes without.
+USES_BEFORE_OPTIMIZING = 4
+LONGEST_OPTIMIZED = 5_000  # instructions; the time it takes grows faster than their number
 
 
 class Kernels:
@@ -46,14 +52,26 @@ class Kernels:
 
         outputs = _reported_outputs(formulas)
         self.derived = (*(state.name for state in eliminated), *outputs)
-        self.evaluator = Evaluator(
-            [*eliminated.values(), *substitute(list(outputs.values()), eliminated)]
-        )
+        self._derived = [*eliminated.values(), *substitute(list(outputs.values()), eliminated)]
         self._code: dict[str, MachineCode] = {}
+        self._uses: Counter[str] = Counter()
         self._compiling = threading.Lock()
 
+    @cached_property
+    def evaluator(self) -> Evaluator:
+        return Evaluator(self._derived)
+
+    def note_use(self) -> None:
+        """Optimise the code of a model that keeps coming back, as in a sweep or under a slider."""
+        with self._compiling:
+            for name, code in self._code.items():
+                self._uses[name] += 1
+                due = self._uses[name] == USES_BEFORE_OPTIMIZING and name != "cubic"
+                if due and code.instructions <= LONGEST_OPTIMIZED:
+                    code.optimize()
+
     def linearization(self) -> NativeFunction:
-        return self._compiled("linearization", lambda: [*self._rhs, *self._entries], optimize=True)
+        return self._compiled("linearization", lambda: [*self._rhs, *self._entries])
 
     def curvature(self) -> NativeFunction:
         # Mixed derivatives commute, so d(J v)/dz is the derivative of J along v.
@@ -66,13 +84,11 @@ class Kernels:
 
         return self._compiled("cubic", third_derivative)
 
-    def _compiled(
-        self, name: str, outputs: Callable[[], Sequence[Node]], optimize: bool = False
-    ) -> NativeFunction:
+    def _compiled(self, name: str, outputs: Callable[[], Sequence[Node]]) -> NativeFunction:
         if name not in self._code:
             with self._compiling:
                 if name not in self._code:
-                    self._code[name] = MachineCode(outputs(), self._slots, optimize)
+                    self._code[name] = MachineCode(outputs(), self._slots)
         return self._code[name].function
 
 

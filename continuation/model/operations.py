@@ -1,4 +1,4 @@
-"""The elementary operations, each defined by what it does to NumPy arrays."""
+"""The elementary operations, each with the function that computes it on constants."""
 
 from collections.abc import Callable
 from typing import Any
@@ -62,11 +62,6 @@ OPERATIONS: dict[str, Callable[..., Any]] = {
     "abs": np.abs,
     "besselj": lambda order, x: _from_scipy("jv")(np.trunc(order), x),
     "bessely": lambda order, x: _from_scipy("yv")(np.trunc(order), x),
-    "where": lambda condition, a, b: np.where(condition != 0, a, b),
-    # A choice between two ways to compute one smooth function: unlike `where`, not a kink.
-    "pick": lambda sign, a, b: np.where(sign > 0, a, b),
-    # A product that is zero whenever its first factor is, even if the second is not finite.
-    "gate": lambda a, b: np.where(a == 0, 0.0, np.multiply(a, b)),
     # An exponential whose argument is known not to be positive, so that it cannot overflow.
     "decay": np.exp,
 }

@@ -34,7 +34,7 @@ class _Splitter:
             return 1 / apply("bernoulli", 0, node.args[0])
         if node.op == "div":
             return self.quotient(node)
-        if node.op == "pow" and node.args[1].op != "constant":
+        if node.op == "pow" and "constant" not in (node.args[0].op, node.args[1].op):
             mantissa, exponent = self.split(node)
             return mantissa * apply("exp", exponent)
         if node.op in ("log", "log2", "log10"):
@@ -51,9 +51,22 @@ class _Splitter:
         a, b = node.args
         if _is_exprel(b) and self.split(a).exponent is ZERO:
             return a * b.args[1]
+        if (share := _share(b)) and self.split(a).exponent is ZERO:
+            return self.saturating(a, *share)
+        return self.scaled_quotient(a, b)
+
+    def saturating(self, a: Node, other: Node, ratio: Node, index: Node) -> Node:
+        """a/(other + ratio**index), with the ratio turned over where it is large or infinite."""
+        above, below = ratio.args
+        large = above * above - below * below
+        small = apply("pick", large, self.scaled_quotient(below, above), ratio) ** index
+        weight = apply("pick", large, small, 1)
+        return self.scaled_quotient(a * weight, other * weight + apply("pick", large, 1, small))
+
+    def scaled_quotient(self, a: Node, b: Node) -> Node:
         below = self.split(b)
         if below.exponent is ZERO:
-            return node
+            return a / b
         above = self.split(a)
         ratio = self.ratios.get((above.exponent, below.exponent))
         ratio = ratio or apply("exp", above.exponent - below.exponent)
@@ -63,7 +76,7 @@ class _Splitter:
         def children(node: Node) -> Sequence[Node]:
             return node.args if node.op in ARITHMETIC and node not in self.splits else ()
 
-        for node in ordered([root], children):
+        for node in () if root in self.splits else ordered([root], children):
             if node not in self.splits:
                 self.splits[node] = self.split_one(node)
         return self.splits[root]
@@ -89,7 +102,7 @@ class _Splitter:
         if node.op == "pow":
             base, index = node.args
             if base.op == "constant" and base.value > 0:
-                return Split(node, ZERO)
+                return Split(ONE, apply("log", base) * index)
             return Split(a.mantissa**index, index * a.exponent)
         if a.exponent is ZERO and b.exponent is ZERO:
             return Split(node, ZERO)
@@ -109,6 +122,16 @@ class _Splitter:
         top = apply("pick", a - b, a, b)
         self.ratios[a, top], self.ratios[b, top] = weights(a - b)
         return top
+
+
+def _share(node: Node) -> tuple[Node, Node, Node] | None:
+    """(c, K/x, n) if the node is c + (K/x)**n, as in a Hill function, which is smooth at x = 0."""
+    if node.op == "add":
+        for other, term in (node.args, node.args[::-1]):
+            ratio, index = term.args if term.op == "pow" else (term, ONE)
+            if ratio.op == "div" and ratio.args[1].op != "constant" and other.op == "constant":
+                return other, ratio, index
+    return None
 
 
 def _is_exprel(node: Node) -> bool:

@@ -14,8 +14,10 @@ from continuation.model.graph import Node, constant, symbol, total
 from continuation.model.tokens import NUMBER, TYPOGRAPHY, Token, TokenReader
 from continuation.results.errors import unknown_name
 
+GROUPED_NUMBER = NUMBER.replace("[0-9]", "(?:[0-9](?:_(?=[0-9]))?)")  # as in 1_000
 TOKEN = re.compile(
-    rf"(?P<number>{NUMBER})|(?P<name>[^\s!-@\[-^`{{-~][^\s!-/:-@\[-^`{{-~]*)"
+    rf"(?P<comment>#.*)|(?P<number>{GROUPED_NUMBER})"
+    r"|(?P<name>[^\s!-@\[-^`{-~][^\s!-/:-@\[-^`{-~]*)"
     r"|(?P<sign>\*\*|//|[<>=!]=|\S)"
 )
 RELATIONS = {"<": "lt", "<=": "le", "==": "eq", "!=": "ne", ">": "lt", ">=": "le"}
@@ -43,7 +45,7 @@ class _Parser(TokenReader):
     """One method for each level of precedence, loosest first."""
 
     def __init__(self, text: str, place: str, known: Collection[str]) -> None:
-        matches = TOKEN.finditer(text.translate(TYPOGRAPHY))
+        matches = (m for m in TOKEN.finditer(text.translate(TYPOGRAPHY)) if not m["comment"])
         super().__init__(text, place, [Token(str(m.lastgroup), m[0], m.start()) for m in matches])
         self.known = known
         self.names: dict[str, None] = {}

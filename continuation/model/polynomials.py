@@ -15,7 +15,7 @@ Polynomial = dict[Monomial, float]
 # Coefficients that differ by less than this share of their size differ only by rounding.
 ROUNDING = 1e-13
 LARGEST_PRODUCT = 400
-LARGEST_POWER = 8
+EXPANDED_POWERS = range(2, 9)
 EXPANDED = frozenset({"add", "sub", "neg", "mul", "div", "pow"})
 
 
@@ -53,17 +53,20 @@ def reciprocal(term: Polynomial) -> Polynomial:
     return {times((), monomial, -1): 1 / coefficient}
 
 
+def atoms_of(a: Polynomial) -> set[int]:
+    return {atom for monomial in a for atom, _ in monomial}
+
+
 def content(a: Polynomial) -> Monomial:
     """The monomial to divide by so that each atom's lowest exponent is zero."""
     terms = [dict(monomial) for monomial in a]
-    atoms = sorted({atom for term in terms for atom in term})
-    lowest = ((atom, min(term.get(atom, 0) for term in terms)) for atom in atoms)
+    lowest = ((atom, min(term.get(atom, 0) for term in terms)) for atom in sorted(atoms_of(a)))
     return tuple(item for item in lowest if item[1])
 
 
-def long_division(a: Polynomial, b: Polynomial) -> tuple[Polynomial, Polynomial]:
-    """Quotient and remainder, eliminating the leading term of `b` in lexicographic order."""
-    atoms = sorted({atom for monomial in b for atom, _ in monomial})
+def long_division(a: Polynomial, b: Polynomial, first: set[int]) -> tuple[Polynomial, Polynomial]:
+    """Quotient and remainder in lexicographic order, which starts with the atoms in `first`."""
+    atoms = sorted(atoms_of(b), key=lambda atom: (atom not in first, atom))
 
     def rank(monomial: Monomial) -> list[int]:
         exponents = dict(monomial)
@@ -105,7 +108,7 @@ class Expander:
         def children(node: Node) -> Sequence[Node]:
             return node.args if node.op in EXPANDED and node not in self._known else ()
 
-        for node in ordered([root], children):
+        for node in () if root in self._known else ordered([root], children):
             if node not in self._known:
                 self._known[node] = self._expand(node)
         return self._known[root]
@@ -143,7 +146,7 @@ class Expander:
 
     def _power(self, node: Node, base: Polynomial) -> Polynomial:
         exponent = node.args[1]
-        if exponent.op != "constant" or exponent.value not in range(2, LARGEST_POWER + 1):
+        if exponent.op != "constant" or exponent.value not in EXPANDED_POWERS:
             return self.atom(node)
         if len(base) ** exponent.value > LARGEST_PRODUCT:
             return self.atom(node)

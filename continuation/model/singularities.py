@@ -5,132 +5,66 @@ and u is cancelled against the other factors. They are compared as polynomials, 
 matter how u is spelled on either side.
 """
 
-import math
 from collections.abc import Sequence
 
 from continuation.model import polynomials
-from continuation.model.graph import ONE, ZERO, Node, apply, constant, ordered, rewrite
-from continuation.model.polynomials import Expander, Polynomial
+from continuation.model.factors import Factorizer, Factors, merge, multiplied
+from continuation.model.graph import Node, apply, rewrite
+from continuation.model.guards import unguarded
 
-Factors = dict[Node, int]  # factor -> whole exponent
-
-MOST_FACTORS = 32
+# How many levels of sums a factor is carried into, to meet a 0/0 such as u*(1 + 1/(exp(u) - 1)).
+DEEPEST_DISTRIBUTION = 4
 
 
 def without_singularities(roots: Sequence[Node]) -> list[Node]:
-    return rewrite(roots, _Canceller().rewritten)
+    canceller = _Canceller()
+    result = rewrite(roots, canceller.rewritten)
+    if canceller.pole_left:  # only now, so as not to hide a factor that cancels exactly
+        canceller.by_value = True
+        result = rewrite(result, canceller.rewritten)
+    return result
 
 
-def _is_product(node: Node) -> bool:
-    if node.op == "pow":
-        exponent = node.args[1]
-        return exponent.op == "constant" and exponent.value in range(2, polynomials.LARGEST_POWER)
-    return node.op in ("mul", "div", "neg")
-
-
-def _merge(into: Factors, factors: Factors, power: int) -> Factors:
-    for factor, exponent in factors.items():
-        into[factor] = into.get(factor, 0) + power * exponent
-        if not into[factor]:
-            del into[factor]
-    return into
-
-
-def _multiplied(factors: Factors) -> Node:
-    above, below, smooth = ONE, ONE, []
-    for factor, exponent in sorted(factors.items(), key=lambda item: item[0].op != "constant"):
-        if exponent > 0 or factor.op == "constant":
-            above *= factor**exponent
-        elif factor.op == "exprel":
-            smooth += [factor] * -exponent
-        else:
-            below *= factor**-exponent
-    node = above / below
-    for factor in smooth:  # divided one by one, as the form that is cheapest to evaluate
-        node /= factor
-    return node
-
-
-class _Canceller:
+class _Canceller(Factorizer):
     def __init__(self) -> None:
-        self.expander = Expander()
-        self._factors: dict[Node, Factors] = {}
-        self._zeros: dict[Node, tuple[Node, Node] | None] = {}
+        super().__init__()
+        self.by_value = False  # also cancel what agrees only for some parameter values
+        self.pole_left = False
+        self.sums_with_poles: set[Node] = set()
 
     def rewritten(self, node: Node) -> Node:
-        if node.op not in ("mul", "div"):
-            return node
-        factors = original = self.factors(node)
-        if all(exponent > 0 or factor.op == "constant" for factor, exponent in factors.items()):
-            return node
-        for factor in original:
-            while factor in factors and (fewer := self.cancelled(factors, factor)) is not None:
-                factors = fewer
-        return node if factors is original else _multiplied(factors)
+        if node.op == "where":
+            return unguarded(node)
+        if node.op in ("mul", "div"):
+            return self.product(node, DEEPEST_DISTRIBUTION)
+        if self.pole_left and node.op in ("add", "sub") and any(map(self.has_pole, node.args)):
+            self.sums_with_poles.add(node)
+        return node
 
-    def factors(self, root: Node) -> Factors:
-        def children(node: Node) -> Sequence[Node]:
-            return node.args if _is_product(node) and node not in self._factors else ()
-
-        for node in ordered([root], children):
-            if node not in self._factors:
-                found = self._factors_of(node)
-                self._factors[node] = found if len(found) <= MOST_FACTORS else {node: 1}
-        return self._factors[root]
-
-    def _factors_of(self, node: Node) -> Factors:
-        if not _is_product(node):
-            return {node: 1}
-        a, b = self._factors[node.args[0]], self._factors[node.args[-1]]
-        if node.op == "neg":
-            return _merge({constant(-1): 1}, a, 1)
-        if node.op == "pow":
-            return _merge({}, a, int(node.args[1].value))
-        return _merge(dict(a), b, 1 if node.op == "mul" else -1)
-
-    def zero_of(self, factor: Node) -> tuple[Node, Node] | None:
-        """(u, g) such that the factor is u * g with g smooth, if it is of a known form."""
-        if factor not in self._zeros:
-            self._zeros[factor] = self._find_zero(factor)
-        return self._zeros[factor]
-
-    def _find_zero(self, factor: Node) -> tuple[Node, Node] | None:
-        if factor.op in ("add", "sub"):
-            return self._zero_of_difference(self.expander.polynomial(factor))
-        u = factor.args[0] if factor.args else ZERO
-        if factor.op == "expm1":
-            return u, apply("exprel", u)
-        if factor.op == "sinh":
-            return u, apply("exprel", 2 * u) / apply("exp", u)
-        if factor.op == "tanh":
-            return u, 2 * apply("exprel", 2 * u) / (1 + apply("exp", 2 * u))
-        if factor.op == "sin":
-            return u, apply("sinc", 0, u)
-        if factor.op == "tan":
-            return u, apply("sinc", 0, u) / apply("cos", u)
-        return None
-
-    def _zero_of_difference(self, terms: Polynomial) -> tuple[Node, Node] | None:
-        """For two terms whose ratio is -exp(u)."""
-        if len(terms) != 2:
-            return None
-        (plain, b), (other, a) = sorted(terms.items(), key=lambda term: len(term[0]))
-        if not 0 < -a / b < math.inf:
-            return None
-        u = (
-            ZERO
-            if math.isclose(a, -b, rel_tol=polynomials.ROUNDING)
-            else constant(math.log(-a / b))
+    def has_pole(self, node: Node) -> bool:
+        return any(
+            self.zero_of(factor) if exponent < 0 else factor in self.sums_with_poles
+            for factor, exponent in self.factors(node).items()
         )
-        for atom, exponent in polynomials.times(other, plain, -1):
-            node = self.expander.atoms[atom]
-            if node.op == "exp":
-                u += exponent * node.args[0]
-            elif node.op == "pow" and node.args[0].op == "constant" and node.args[0].value > 0:
-                u += exponent * math.log(node.args[0].value) * node.args[1]
-            else:
-                return None
-        return u, self.expander.node({plain: -b}) * apply("exprel", u)
+
+    def product(self, node: Node, depth: int) -> Node:
+        factors = original = self.factors(node)
+        if any(exponent < 0 and factor.op != "constant" for factor, exponent in factors.items()):
+            for factor in original:
+                while factor in factors and (fewer := self.cancelled(factors, factor)) is not None:
+                    factors = fewer
+        node = node if factors is original else multiplied(factors)
+        self.pole_left = self.pole_left or self.has_pole(node)
+        return self.distributed(node, factors, depth) if depth and self.sums_with_poles else node
+
+    def distributed(self, node: Node, factors: Factors, depth: int) -> Node:
+        for factor, exponent in factors.items():
+            if exponent == 1 and factor in self.sums_with_poles:
+                rest = multiplied(merge(dict(factors), {factor: 1}, -1))
+                terms = [rest * term for term in factor.args]
+                repaired = [self.product(term, depth - 1) for term in terms]
+                return node if repaired == terms else self.rewritten(apply(factor.op, *repaired))
+        return node
 
     def cancelled(self, factors: Factors, vanishing: Node) -> Factors | None:
         """The factors with one power of `vanishing` cancelled, or None if nothing cancels it."""
@@ -138,40 +72,37 @@ class _Canceller:
         if zero is None:
             return None
         side = 1 if factors[vanishing] > 0 else -1
-        result = _merge(dict(factors), {vanishing: 1}, -side)
+        result = merge(dict(factors), {vanishing: 1}, -side)
         changed = False
         for piece, exponent in self.pieces(zero[0]).items():
             while exponent > 0 and self.cancel(result, piece, side):
                 exponent -= 1
                 changed = True
-            _merge(result, {piece: exponent}, side)
-        return _merge(result, self.factors(zero[1]), side) if changed else None
-
-    def pieces(self, u: Node) -> Factors:
-        """The factors of u, with what the terms of each sum share taken out of it."""
-        pieces: Factors = {}
-        for factor, exponent in self.factors(u).items():
-            terms = self.expander.polynomial(factor)
-            shared = polynomials.content(terms) if exponent > 0 else ()
-            if shared:
-                factor = self.expander.node(
-                    polynomials.product(terms, polynomials.reciprocal({shared: 1.0}))
-                )
-                _merge(pieces, {self.expander.atoms[atom]: n for atom, n in shared}, exponent)
-            _merge(pieces, {factor: 1}, exponent)
-        return pieces
+            merge(result, {piece: exponent}, side)
+        return merge(result, self.factors(zero[1]), side) if changed else None
 
     def cancel(self, factors: Factors, piece: Node, side: int) -> bool:
         """Divide `piece` out of a factor on the other side of the fraction bar, in place."""
-        divisor = self.expander.polynomial(piece)
-        if not any(divisor):  # a number
-            return False
-        for factor, exponent in factors.items():
-            if exponent * side > 0 or factor.op == "constant":
-                continue
-            quotient, rest = polynomials.long_division(self.expander.polynomial(factor), divisor)
-            if quotient and not rest:
-                _merge(factors, {factor: 1}, side)
-                _merge(factors, self.factors(self.expander.node(quotient)), -side)
+        for factor, exponent in reversed(factors.items()):
+            if exponent * side < 0 and (quotient := self.quotient(factor, piece, side)):
+                merge(factors, {factor: 1}, side)
+                merge(factors, self.factors(quotient), -side)
                 return True
         return False
+
+    def quotient(self, factor: Node, piece: Node, side: int) -> Node | None:
+        dividend, divisor = map(self.expander.polynomial, (factor, piece))
+        shared = polynomials.atoms_of(dividend) & polynomials.atoms_of(divisor)
+        if not shared:
+            return None
+        whole, rest = polynomials.long_division(dividend, divisor, first=shared)
+        if not whole:
+            return None
+        if not rest:
+            return self.expander.node(whole)
+        if not self.by_value or side > 0 or len(rest) < 2 or shared <= polynomials.atoms_of(rest):
+            return None
+        # As in (v + a)/(1 - exp(-(v + b))), which is smooth only while a equals b.
+        term = self.expander.node(dict([next(iter(rest.items()))]))
+        remainder = apply("snap", self.expander.node(rest), polynomials.ROUNDING * term)
+        return self.expander.node(whole) + apply("gate", remainder, 1 / piece)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 from continuation.model.graph import ONE, ZERO, Node, apply, constant, rewrite
 
@@ -13,14 +13,24 @@ SERIES_RADIUS = 0.5
 SERIES_TOLERANCE = 1e-17
 SERIES_LENGTH = 32
 LARGEST_UNROLLED_POWER = 64
+FORMS_KEPT = 128
 # The asymptotic series of the polygamma functions is used this far to the right of the argument.
 POLYGAMMA_SHIFT = 16
 POLYGAMMA_TERMS = 8
 
 
 def elementary(roots: Sequence[Node]) -> list[Node]:
-    """The same values, using only what `operations.OPERATIONS` lists."""
-    return rewrite(roots, lambda node: FORMS[node.op](*node.args) if node.op in FORMS else node)
+    """The same values, in operations that a processor or the C library has."""
+    return rewrite(roots, _written_out)
+
+
+def _written_out(node: Node) -> Node:
+    return _form(node) if node.op in FORMS else node
+
+
+@lru_cache(maxsize=FORMS_KEPT)  # each of a model's functions asks for the same ones again
+def _form(node: Node) -> Node:
+    return FORMS[node.op](*node.args)
 
 
 def minus_magnitude(u: Node) -> Node:
@@ -120,7 +130,13 @@ def _power(base: Node, exponent: Node) -> Node:
     return value
 
 
+def _snap(a: Node, noise: Node) -> Node:
+    """0 in place of what is only rounding error. Its derivative is still that of `a`."""
+    return apply("pick", apply("abs", a) - apply("abs", noise), a, 0)
+
+
 FORMS: dict[str, Callable[..., Node]] = {
+    "snap": _snap,
     "bernoulli": _bernoulli,
     "sinc": _sinc,
     "polygamma": _polygamma,

@@ -119,6 +119,11 @@ class System:
         subject.check(system.rhs(system.initial))
         return system
 
+    @property
+    def autonomous(self) -> bool:
+        """Whether the right-hand side is free of time, so that it can have equilibria."""
+        return not self._formulas.uses_time
+
     def rhs(self, state: State, t: float = 0.0) -> Floats:
         """The time derivatives, in the order of `states`."""
         return self._at_point((), state, t)
@@ -156,7 +161,7 @@ class System:
             raise ModelError(f"The values must be numbers or matching arrays: {error}") from None
         evaluator = self._formulas.cached(("evaluate", texts), lambda: self._evaluator(texts))
         rows = evaluator(known | arrays, shape)
-        return rows if several else rows[0]
+        return np.moveaxis(rows, -1, 0) if several else rows[..., 0][()]
 
     def with_parameters(self, /, **values: float) -> System:
         """The same equations with other parameter values. Nothing is compiled again."""

@@ -14,7 +14,7 @@ from continuation.results.errors import ModelError
 Bindings = dict[Node, Node]  # a function's arguments and the index of a sum -> their values
 
 # shift() counts along these sequences; within each group, names keep the order of the file.
-SEQUENCES = (([Role.STATE], [Role.FIXED]), ([Role.PARAMETER, Role.NUMBER], [Role.DERIVED]))
+SEQUENCES = (([Role.STATE], [Role.FIXED]), ([Role.PARAMETER, Role.NUMBER, Role.DERIVED],))
 
 
 class Expansion:
@@ -141,7 +141,7 @@ class Expansion:
             return value
         self.source.warn(
             function.line,
-            f"as in XPPAUT, the blank before the argument {name} makes the formula use the "
+            f"as in XPPAUT, the blank beside the argument {name} makes the formula use the "
             f"{self.names[name].role} {name} instead. Remove the blank to use the argument.",
         )
         return symbol(name)

@@ -39,7 +39,7 @@ class Vocabulary:
     """The spellings by which formulas can reach the declared names."""
 
     def __init__(self, contents: Contents) -> None:
-        self.names = contents.names
+        self.names, self.remarks = contents.names, contents.remarks
         self.keys = {key[:SIGNIFICANT_CHARACTERS]: key for key in reversed(self.names)}
         self.keys.update({key: key for key in self.names})
         # Names such as 2B or k-1 are legal, and the longest match wins.
@@ -169,6 +169,10 @@ class _Parser(TokenReader):
         if key is None:
             if token.text in ("t", "pi", SUM_INDEX):
                 return symbol(token.text)
+            if remark := self.vocabulary.remarks.get(token.text):
+                doubt = f"{token.text} is 0, as in XPPAUT: only this line's remark declares it."
+                self.source.warn(remark, doubt)
+                return constant(0)
             raise self.unknown("name", token, [declared.name for declared in names.values()])
         if names[key].role is Role.FUNCTION:
             raise self.error(f"the function {names[key].name} needs its arguments", token)

@@ -10,15 +10,15 @@ from continuation.model.xpp import values
 from continuation.model.xpp.arrays import expanded
 from continuation.model.xpp.source import Line, Source
 
-# XPPAUT knows a command by its first one or two letters.
+# XPPAUT knows a command by its first one or two letters. The rest tells it from stray prose.
 REFUSED_COMMANDS = {
-    "g": "events and resets (global)",
-    "w": "noise terms (wiener)",
-    "ma": "Markov jumps (markov)",
-    "v": "integral equations (volterra)",
-    "so": "algebraic constraints (solv)",
-    "sp": "network operators (special)",
-    "ex": "calls to compiled code (export)",
+    r"g.*\{|global ": "events and resets (global)",
+    r"w |wie|wei|w\S* +\S+$": "noise terms (wiener)",
+    r"ma\S* +\S+ +[0-9]": "Markov jumps (markov)",
+    r"v.*=": "integral equations (volterra)",
+    r"so.*=|solve? ": "algebraic constraints (solv)",
+    r"sp.*=": "network operators (special)",
+    r"ex.*\{": "calls to compiled code (export)",
 }
 COMMANDS_WITHOUT_EFFECT = ("se", "b", "on", "op")  # presets, boundary conditions, output, options
 HEAD = re.compile(r"([^ =/'(]*)(?: *(=)|([/'(])| |$)")
@@ -59,6 +59,7 @@ class Contents:
     initial_values: list[Declaration] = field(default_factory=list)
     initial_formulas: list[Declaration] = field(default_factory=list)
     window: dict[str, float] = field(default_factory=dict)  # parmin and parmax
+    remarks: dict[str, Line] = field(default_factory=dict)  # words after a # in a list
 
 
 def read_contents(source: Source) -> Contents:
@@ -145,7 +146,7 @@ class _Reader:
         if compact == "t+1":
             raise self.source.refusal(line, "maps (x(t+1)=)")
         if compact != "0":
-            arguments = tuple(argument.rstrip() for argument in inside.lstrip().lower().split(","))
+            arguments = tuple(inside.lower().split(","))
             if not all(argument.strip().isidentifier() for argument in arguments):
                 raise self.source.error(line, "the arguments of a function must be names")
             self.declare(Declaration(name, Role.FUNCTION, line, start, arguments=arguments))
@@ -155,8 +156,7 @@ class _Reader:
             self.initial_value(line, name, line.text[start:].strip())
 
     def initial_value(self, line: Line, name: str, text: str) -> None:
-        values.check_decimal_comma(self.source, line, f"={text}")
-        value = values.value_of(self.source, line, values.Item(f"{name}(0)", "=", text, text))
+        value = values.initial_value(self.source, line, name, text)
         self.contents.initial_values.append(Declaration(name, Role.STATE, line, value=value))
 
     def command(self, line: Line, word: str, start: int) -> bool:
@@ -167,19 +167,17 @@ class _Reader:
             return False
         if not rest:
             return True
-        if feature := REFUSED_COMMANDS.get(key[:1]) or REFUSED_COMMANDS.get(key[:2]):
-            if rest.lstrip().startswith(("'", "(", "/")):
-                raise self.source.error(line, f"remove the blank after {word}")
-            raise self.source.refusal(line, feature)
+        misplaced_blank = rest.lstrip()[0] in "'(/"
+        for pattern, feature in REFUSED_COMMANDS.items():
+            if not misplaced_blank and re.match(pattern, f"{key} {rest.lstrip()}"):
+                raise self.source.refusal(line, feature)
         if key.startswith(("p", "n", "i")):
             self.value_list(line, {"p": Role.PARAMETER, "n": Role.NUMBER}.get(key[0]), rest)
         elif key.startswith("au"):
             self.aux(line, start)
-        elif key.startswith("ta"):
+        elif key == "ta" or key.startswith("tab"):
             self.table(line, start)
-        elif "=" in rest and (
-            rest.lstrip()[0] in "'(/" or not key.startswith(COMMANDS_WITHOUT_EFFECT)
-        ):
+        elif "=" in rest and (misplaced_blank or not key.startswith(COMMANDS_WITHOUT_EFFECT)):
             self.source.warn(
                 line, f"the line is skipped, as in XPPAUT: {shortened(word)!r} is not a command."
             )
@@ -206,6 +204,8 @@ class _Reader:
         for item in values.items(remark):
             if role and item.value and item.name.isidentifier():
                 self.after_hash.append((item, role, line))
+            elif role:
+                self.contents.remarks[item.name.lower()] = line
 
     def declare_value(self, item: values.Item, role: Role, line: Line) -> None:
         value = values.value_of(self.source, line, item)

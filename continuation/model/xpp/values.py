@@ -54,3 +54,17 @@ def value_of(source: Source, line: Line, item: Item) -> float:
             line, f"{name} is read as {value:g}; XPPAUT 6 reads 0 when a blank follows the '='."
         )
     return value
+
+
+def initial_value(source: Source, line: Line, name: str, text: str) -> float:
+    """The value in `x(0)=text`, where a leading number counts only if an operator follows it."""
+    check_decimal_comma(source, line, f"={text}")
+    compact = text.replace(" ", "")
+    leading = SIGNED_NUMBER.match(compact)
+    if leading and compact[leading.end() :][:1] not in "+-*/^,)<>=&|":
+        source.warn(
+            line,
+            f"{name}(0)={shortened(text)} is read as 0, as in XPPAUT. Put the number alone there.",
+        )
+        return 0.0
+    return value_of(source, line, Item(f"{name}(0)", "=", compact, compact))
