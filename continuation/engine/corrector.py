@@ -15,6 +15,9 @@ from continuation.results.arrays import Floats
 MOST_ITERATIONS = 8
 # Where rounding keeps corrections from shrinking, this multiple of the tolerance is accepted.
 ROUNDING_ALLOWANCE = 100.0
+# The tangent belongs to the point before the last correction. Beside a branch point it is very
+# sensitive, so a prediction stands without a second iteration only at this share of the tolerance.
+FIRST_TOLERANCE = 1e-5
 
 
 @kernel
@@ -79,14 +82,14 @@ def correct(curve: Curve, track: Track, row: int, tolerance: float) -> tuple[Out
         if not solve(curve, track.border, correction, tangent):
             break
         size = scaled_size(correction, curve.scale)
-        stalled = size > 0.5 * previous and size < ROUNDING_ALLOWANCE * tolerance
+        stalled = size >= 0.5 * previous and size < ROUNDING_ALLOWANCE * tolerance
         if not (size < previous or stalled):
             break
         if iteration == 1:
             first = math.sqrt(weighted_dot(correction, correction, curve.weights))
         for i in range(len(point)):
             point[i] += correction[i]
-        if size < tolerance or stalled:
+        if size < (tolerance if iteration > 1 else FIRST_TOLERANCE * tolerance) or stalled:
             normalize(tangent, curve.weights)
             return Outcome.OK, first, iteration
         previous = size

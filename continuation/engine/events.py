@@ -29,7 +29,7 @@ UNRESOLVED = -1
 NARROWEST_BRACKET = 2e-5  # closer to a branch point, rounding spoils the tangent
 PROBE_OFFSET = 0.04  # of the bracket, on each side of the expected zero
 MOST_PROBES = 24
-BRANCH_COINCIDENCE = 1e-4  # the tangent at a branch point is only interpolated
+BRANCH_COINCIDENCE = 1e-3  # the tangent at a branch point is only interpolated
 MOST_ROOT_ITERATIONS = 40
 ROOT_TOLERANCE = 1e-2  # as a share of `Accuracy.coincidence`
 # A step may pass the zero that a test is heading for by this factor. Below 2, steps close in on

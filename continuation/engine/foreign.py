@@ -8,9 +8,10 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+from numba.extending import intrinsic
 
 from continuation.engine.jit import kernel
+from continuation.engine.linking import link
 from continuation.model.native import NativeFunction
 from continuation.results.arrays import Floats
 
@@ -43,6 +44,8 @@ def _emit_call(_: Any, address: Any, pointers: Any) -> Any:
     return types.void(address, pointers), generate
 
 
-@overload(call, strict=False, jit_options={"_nrt": False, "no_cpython_wrapper": True})
-def _compiled_call(address: Any, pointers: Any) -> Any:
-    return lambda address, pointers: _emit_call(address, pointers)
+def _compiled_call(address: int, pointers: tuple[Any, ...]) -> None:
+    _emit_call(address, pointers)
+
+
+link(call, lambda *arguments: _compiled_call)

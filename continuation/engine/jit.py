@@ -10,32 +10,25 @@ from typing import Any, TypeVar
 
 import numba
 from numba.core import event
-from numba.extending import overload
+
+from continuation.engine.linking import OPTIONS, link
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# Without numba's runtime a kernel cannot allocate, and counts no references to its arrays.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
-# Leaving out the wrappers that Python would call saves much of the compile time.
-_INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _ENGINE = Path(__file__).parent
 _PURPOSES: dict[Callable[..., Any], str] = {}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function into the kernels that call it. Called from Python, it is interpreted."""
-    overload(function, jit_options=_INNER_OPTIONS, strict=False)(lambda *arguments: function)
+    link(function, lambda *arguments: function)
     return function
 
 
 def operation(declaration: Callable[..., Any]) -> Any:
     """Declare a kernel that each type of curve supplies through `.register(CurveType)`."""
     generic = functools.singledispatch(declaration)
-
-    @overload(generic, jit_options=_INNER_OPTIONS, strict=False)
-    def _choose(*arguments: Any) -> Callable[..., Any]:
-        return generic.dispatch(arguments[0].instance_class)
-
+    link(generic, lambda curve, *others: generic.dispatch(curve.instance_class))
     return generic
 
 
@@ -50,7 +43,7 @@ def compiled(function: Function, purpose: str, curve_type: type | None = None) -
     twin = types.FunctionType(function.__code__, function.__globals__, function.__name__)
     twin.__qualname__ = f"{function.__name__}_{home.name}_{_fingerprint(home)}"
     _PURPOSES[twin] = purpose
-    options = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
+    options = OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
     try:
         return numba.njit(twin, cache=True, **options)
     except RuntimeError:  # no folder is writable, so each process has to compile

@@ -9,12 +9,13 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, overload
+from numba.extending import lower_builtin, type_callable
 
 from continuation.engine.jit import kernel
 from continuation.results.arrays import Floats
 
 LANES = 8
+_BLOCK = types.float64[:, :, ::1]
 
 
 @kernel
@@ -43,38 +44,32 @@ def reduce_entry(matrix: Floats, i: int, j: int, first: int, stop: int, scaled: 
         matrix[i, j] *= matrix[i, i]
 
 
-@intrinsic
-def _emit_reduction(_: Any, matrix: Any, i: Any, j: Any, first: Any, stop: Any, scaled: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, arguments[0])
-        row, column, start, end, is_scaled = arguments[1:]
-        width = builder.extract_value(array.shape, 1)
-        entries = builder.bitcast(array.data, ir.VectorType(ir.DoubleType(), LANES).as_pointer())
+@type_callable(reduce_entry)
+def _type_reduction(_: Any) -> Any:
+    def typer(matrix: Any, i: Any, j: Any, first: Any, stop: Any, scaled: Any) -> Any:
+        return types.void(_BLOCK, *[types.intp] * 4, types.boolean)
 
-        def address(r: Any, c: Any) -> Any:
-            return builder.gep(entries, [builder.add(builder.mul(r, width), c)])
-
-        def entry(r: Any, c: Any) -> Any:
-            return builder.load(address(r, c), align=8)
-
-        total = cgutils.alloca_once_value(builder, entry(row, column))
-        with cgutils.for_range(builder, end, start=start) as loop:
-            product = builder.fmul(entry(row, loop.index), entry(loop.index, column))
-            builder.store(builder.fsub(builder.load(total), product), total)
-        with builder.if_then(is_scaled):
-            builder.store(builder.fmul(builder.load(total), entry(row, row)), total)
-        builder.store(builder.load(total), address(row, column), align=8)
-        return context.get_dummy_value()
-
-    return types.void(matrix, *[types.intp] * 4, types.boolean), generate
+    return typer
 
 
-@overload(
-    reduce_entry,
-    strict=False,
-    jit_options={"_nrt": False, "fastmath": {"contract"}, "forceinline": True},
-)
-def _compiled_reduction(matrix: Any, *indices: Any) -> Any:
-    if matrix.layout != "C":
-        return None
-    return lambda m, i, j, first, stop, scaled: _emit_reduction(m, i, j, first, stop, scaled)
+@lower_builtin(reduce_entry, _BLOCK, *[types.intp] * 4, types.boolean)
+def _emit_reduction(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(_BLOCK)(context, builder, arguments[0])
+    i, j, first, stop, scaled = arguments[1:]
+    width = builder.extract_value(array.shape, 1)
+    entries = builder.bitcast(array.data, ir.VectorType(ir.DoubleType(), LANES).as_pointer())
+
+    def address(row: Any, column: Any) -> Any:
+        return builder.gep(entries, [builder.add(builder.mul(row, width), column)])
+
+    def entry(row: Any, column: Any) -> Any:
+        return builder.load(address(row, column), align=8)
+
+    total = cgutils.alloca_once_value(builder, entry(i, j))
+    with cgutils.for_range(builder, stop, start=first) as loop:
+        product = builder.fmul(entry(i, loop.index), entry(loop.index, j))
+        builder.store(builder.fsub(builder.load(total), product), total)
+    with builder.if_then(scaled):
+        builder.store(builder.fmul(builder.load(total), entry(i, i)), total)
+    builder.store(builder.load(total), address(i, j), align=8)
+    return context.get_dummy_value()
