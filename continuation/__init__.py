@@ -4,12 +4,14 @@ from continuation.diagram import Diagram
 from continuation.files import load
 from continuation.model.system import System
 from continuation.model.xpp.reader import read_ode
+from continuation.portraits import portrait
 from continuation.results.errors import ContinuationWarning, ModelError, StorageError
 from continuation.results.kinds import End, Kind
 from continuation.results.progress import ProgressLine
 from continuation.results.records import Branch, Point
 from continuation.results.trajectory import Orbit, Trajectory
 from continuation.results.version import __version__
+from continuation.simulation import simulate
 from continuation.steady_states import equilibria
 from continuation.sweeps.result import Sweep
 from continuation.sweeps.rows import map_rows
@@ -35,8 +37,10 @@ __all__ = [
     "equilibria",
     "load",
     "map_rows",
+    "portrait",
     "read_ode",
     "read_table",
+    "simulate",
     "sweep",
     "trace",
     "trace_cycle",
