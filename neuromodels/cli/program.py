@@ -17,10 +17,13 @@ from typing import Any, NoReturn
 import continuation as ct
 
 COMMANDS = (
+    "switch",
+    "step",
     "trace",
     "show",
     "plot",
     "sweep",
+    "models",
 )
 
 BAD_INPUT = 2

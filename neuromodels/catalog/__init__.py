@@ -1,0 +1,35 @@
+"""The models of Franci, Drion, Seutin and Sepulchre (2013), PLoS Comput Biol 9(5) e1003040."""
+
+from functools import cache
+from importlib import import_module
+
+from neuromodels.names import unknown
+from neuromodels.neuron import Neuron
+from neuromodels.reference import Reference
+
+MODELS = ("hh", "da", "relay", "reticular", "r15", "granule", "planar", "rinzel")
+
+
+def model(name: str, *, frozen: bool = True) -> Neuron:
+    """A catalogue model, set up as in the paper.
+
+    With `frozen=False` its adaptation variables keep their dynamics, and its parameters are
+    those of its source.
+    """
+    if name not in MODELS:
+        raise unknown("model", name, MODELS)
+    return _built(name, frozen)
+
+
+def reference_of(name: str) -> Reference:
+    """Without the cost of building the model."""
+    return import_module(f"{__name__}.{name}").REFERENCE
+
+
+@cache
+def _built(name: str, frozen: bool) -> Neuron:
+    if not frozen:
+        return import_module(f"{__name__}.{name}").build()
+    full = _built(name, False)
+    reference = reference_of(name)
+    return full.freeze(**reference.frozen).with_parameters(**reference.changes)

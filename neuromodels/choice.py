@@ -1,0 +1,84 @@
+"""The choice of the switch parameter λ, and the values that a parameter can physically take."""
+
+import re
+
+import numpy as np
+
+import continuation as ct
+from neuromodels.arrays import Floats
+from neuromodels.classify import knees, threshold
+from neuromodels.neuron import Neuron
+from neuromodels.terms import describe
+
+CONDUCTANCE_NAME = re.compile(r"g(?!amma)\w*", re.IGNORECASE)
+INACTIVATION_NAME = re.compile(r"h\w*", re.IGNORECASE)
+ROUNDING = 1e-12
+
+
+def choose_parameter(neuron: Neuron) -> str:
+    """The adaptation variable of a regenerative current, or else its maximal conductance.
+
+    Both are recognised by what they do: the gate's term vanishes when they are zero.
+    """
+    if neuron.reference is not None and neuron.reference.parameter in neuron.system.parameters:
+        return neuron.reference.parameter
+    voltage = threshold(neuron)
+    ranked = []
+    for name in neuron.system.parameters:
+        off, on, doubled = _slow_terms_as_scaled(neuron, name, voltage)
+        scaled = (abs(off) <= ROUNDING * abs(on)) & (on > 0)
+        proportional = np.allclose(doubled[scaled], 2 * on[scaled], rtol=1e-9, atol=0)
+        if scaled.any() and (proportional or name in neuron.frozen):
+            ranked.append((_preference(neuron, name), on[scaled].max(), name))
+    if not ranked:
+        raise ct.ModelError(_nothing_to_choose(neuron, voltage))
+    return max(ranked)[-1]
+
+
+def physical_range(neuron: Neuron, parameter: str) -> tuple[float, float]:
+    """A frozen state keeps to its own range, and a conductance or other factor to its sign."""
+    if parameter in neuron.frozen:
+        return neuron.frozen[parameter]
+    if neuron.system.parameters[parameter] >= 0:
+        if _is_inactivation(neuron, parameter) and _is_factor(neuron, parameter):
+            return 0.0, 1.0
+        if CONDUCTANCE_NAME.fullmatch(parameter) or _is_factor(neuron, parameter):
+            return 0.0, np.inf
+    return -np.inf, np.inf
+
+
+def _slow_terms_as_scaled(neuron: Neuron, parameter: str, voltage: float) -> Floats:
+    """The slow terms with the parameter at zero, at its value (or 1), and at twice that."""
+    values = (neuron.system.parameters[parameter] or 1.0) * np.arange(3)
+    return neuron.terms(voltage, {parameter: values}).gates[:, -len(neuron.slow) :]
+
+
+def _is_factor(neuron: Neuron, parameter: str) -> bool:
+    voltage = (knees(neuron) or [float(np.median(neuron.voltages))])[0]
+    off, on, doubled = _slow_terms_as_scaled(neuron, parameter, voltage)
+    return bool(((off == 0) & (on != 0) & np.isclose(doubled, 2 * on, rtol=1e-9, atol=0)).any())
+
+
+def _is_inactivation(neuron: Neuron, name: str) -> bool:
+    """A gate that was frozen before the system became a neuron is known only by its name."""
+    return bool(INACTIVATION_NAME.fullmatch(name)) and 0 <= neuron.system.parameters[name] <= 1
+
+
+def _preference(neuron: Neuron, name: str) -> int:
+    if name in neuron.frozen or _is_inactivation(neuron, name):
+        return 2
+    return 1 if CONDUCTANCE_NAME.fullmatch(name) else 0
+
+
+def _nothing_to_choose(neuron: Neuron, voltage: float) -> str:
+    terms = neuron.terms(voltage).gates[0, -len(neuron.slow) :]
+    problem = (
+        "No parameter scales a regenerative term"
+        if (terms > 0).any()
+        else "The neuron has no regenerative term"
+    )
+    return (
+        f"{problem}: at its threshold, {neuron.voltage} = {voltage:.4g}, the slow terms are "
+        f"{describe(neuron.slow, terms)}. Name the parameter to vary, such as the reversal "
+        "potential of a potassium current, or list a regenerative gate as slow."
+    )

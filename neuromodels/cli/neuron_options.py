@@ -1,0 +1,71 @@
+"""The arguments that turn MODEL into a neuron."""
+
+import argparse
+from pathlib import Path
+
+import neuromodels as nm
+from neuromodels.cli import options
+
+
+def add_neuron(parser: argparse.ArgumentParser) -> None:
+    options.add_model(parser)
+    roles = parser.add_argument_group("the parts of the neuron, inferred and shown if left out")
+    roles.add_argument("--voltage", metavar="NAME", help="the state that is the voltage")
+    roles.add_argument("--current", metavar="NAME", help="the parameter that is the current")
+    for group in ("fast", "slow"):
+        roles.add_argument(
+            f"--{group}",
+            action="extend",
+            type=_names,
+            metavar="A,B",
+            help=f"the {group} gates; '' for none",
+        )
+
+
+def load_neuron(arguments: argparse.Namespace, varied: str | None = None) -> nm.Neuron:
+    """If `varied` is a state in neither group it is frozen, since its value is what is sought."""
+    known = nm.model(arguments.model) if arguments.model in nm.MODELS else None
+    system = options.read_model(arguments.model)
+    if arguments.hold_time is not None:
+        system = system.hold_time(arguments.hold_time)
+    names = [*system.states, *system.parameters, *system.definitions]
+    voltage, current, varied = (
+        name and options.spelling(name, names)
+        for name in (arguments.voltage, arguments.current, varied)
+    )
+    fast, slow = (
+        gates and [options.spelling(gate, names) for gate in gates]
+        for gates in (arguments.fast, arguments.slow)
+    )
+    frozen = options.by_name(arguments.freeze, names)
+    values = {name: frozen.pop(name) for name in list(frozen) if known and name in known.frozen}
+    values |= options.by_name(arguments.set, names)
+    if varied in system.states and varied not in [voltage, *(fast or ()), *(slow or ())]:
+        frozen.setdefault(varied, system.initial[varied])
+    frozen |= {name: values.pop(name) for name in list(values) if name in frozen}
+    if known and (voltage, current, fast, slow) == (None,) * 4:
+        return known.freeze(**frozen).with_parameters(**values)
+    return nm.Neuron(
+        system.with_parameters(**values),
+        voltage=voltage,
+        current=current,
+        fast=fast,
+        slow=slow,
+        frozen=frozen,
+    )
+
+
+def model_name(arguments: argparse.Namespace) -> str:
+    """What output files are named after."""
+    return Path(arguments.model).stem
+
+
+def neuron_data(neuron: nm.Neuron) -> dict[str, object]:
+    """A neuron for `print_json`."""
+    roles = ("voltage", "current", "fast", "slow", "adaptation", "inferred")
+    frozen = {name: neuron.system.parameters[name] for name in neuron.frozen}
+    return {role: getattr(neuron, role) for role in roles} | {"frozen": frozen}
+
+
+def _names(text: str) -> list[str]:
+    return text.replace(",", " ").split()

@@ -1,0 +1,96 @@
+"""Proposals for what the user left out: the voltage, the current and the groups of the gates."""
+
+import re
+from collections.abc import Mapping
+
+import numpy as np
+
+import continuation as ct
+from neuromodels.arrays import diagonal
+from neuromodels.channels import Group
+from neuromodels.checks import current_fault
+from neuromodels.clamp import Clamp, Clamped
+from neuromodels.voltages import voltage_range
+
+VOLTAGE_NAME = re.compile(r"v_?(m|s|soma|mem)?|voltage", re.IGNORECASE)
+CURRENT_NAME = re.compile(r"i_?(app?l?|applied|ext|e|stim|inj|in|dc|bias|hold|0)?", re.IGNORECASE)
+CALCIUM_NAME = re.compile(r"ca(_?(i|in|c|cyt|er|s|d|\d))?|calcium", re.IGNORECASE)
+
+FAST_SPREAD = 3.0
+"""Gates at most this many times slower than the one that drives the upstroke are fast."""
+ADAPTATION_GAP = 8.0
+"""A gap of this ratio between the sorted time constants ends the slow group."""
+SAMPLES = 201
+
+
+def infer_voltage(system: ct.System) -> str:
+    named = [state for state in system.states if VOLTAGE_NAME.fullmatch(state)]
+    if len(named) != 1:
+        raise ct.ModelError(
+            f"Say which state is the voltage: one of {', '.join(named or system.states)}."
+        )
+    return named[0]
+
+
+def infer_current(system: ct.System, voltage: str) -> str:
+    """The one parameter that is named like an applied current and acts like one."""
+    clamp = Clamp(system, voltage, [])
+    named = [name for name in system.parameters if CURRENT_NAME.fullmatch(name)]
+    acting = [name for name in named if not current_fault(clamp, name)]
+    if len(acting) == 1:
+        return acting[0]
+    acting = acting or [name for name in system.parameters if not current_fault(clamp, name)]
+    raise ct.ModelError(
+        "Say which parameter is the applied current. Those that are simply added to the "
+        f"equation of {voltage!r}: {', '.join(acting) or 'none, so add one'}."
+    )
+
+
+def propose_groups(system: ct.System, voltage: str) -> tuple[dict[str, Group], dict[str, float]]:
+    """A group for each other state, and the time constants of those that relax.
+
+    A time constant is taken where the gate's steady state is steepest.
+    """
+    others = [state for state in system.states if state != voltage]
+    groups: dict[str, Group] = dict.fromkeys(others, "adaptation")
+    gates = [x for x in others if not CALCIUM_NAME.fullmatch(x) and _relaxes(system, voltage, x)]
+    if not gates:
+        return groups, {}
+    clamp = Clamp(system, voltage, gates)
+    clamped = clamp.at(np.linspace(*voltage_range(clamp), SAMPLES))
+    steepest = np.nan_to_num(abs(clamped.slopes), posinf=0).argmax(axis=0)
+    decay = -diagonal(clamped.jacobian)[steepest, 1 + np.arange(len(gates))]
+    times = {x: float(1 / rate) for x, rate in zip(gates, decay, strict=True) if rate > 0}
+    if len(times) < len(gates):  # no joint steady state: the check of the gates will say why
+        return groups | dict.fromkeys(gates, "slow"), times
+    return groups | _split(times, _fast_limit(clamped, times)), times
+
+
+def _relaxes(system: ct.System, voltage: str, state: str) -> bool:
+    start = system.initial[voltage]
+    alone = Clamp(system, voltage, [state]).at(start + (abs(start) or 1) * np.linspace(-1, 1, 9))
+    return bool((alone.jacobian[:, 1, 1] < 0).any())
+
+
+def _fast_limit(clamped: Clamped, times: Mapping[str, float]) -> float:
+    """The longest time constant that takes part in the upstroke."""
+    tau = np.array(list(times.values()))
+    with np.errstate(all="ignore"):
+        gains = np.nan_to_num(clamped.jacobian[:, 0, 1:] * clamped.slopes).max(axis=0).clip(0)
+    # How quickly each gate alone would let the voltage run away.
+    growth = np.minimum(gains, np.sqrt(gains / tau))
+    instant_growth = np.nanmax(clamped.jacobian[:, 0, 0])
+    if instant_growth > growth.max():
+        return 1 / instant_growth
+    return FAST_SPREAD * tau[growth > growth.max() / 10].min() if growth.any() else 0.0
+
+
+def _split(times: Mapping[str, float], fast_limit: float) -> dict[str, Group]:
+    ordered = sorted(times, key=times.__getitem__)
+    groups: dict[str, Group] = {x: "fast" for x in ordered[:-1] if times[x] <= fast_limit}
+    slowest = None
+    for gate in ordered[len(groups) :]:
+        if slowest is not None and times[gate] > ADAPTATION_GAP * slowest:
+            break
+        groups[gate], slowest = "slow", times[gate]
+    return groups

@@ -1,0 +1,39 @@
+import matplotlib
+import pytest
+
+import continuation as ct
+
+matplotlib.use("Agg")
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    from matplotlib import pyplot
+
+    pyplot.close("all")
+
+
+@pytest.fixture
+def squid():
+    """Builds Hodgkin–Huxley as a user might: `mv` is the voltage in absolute mV."""
+
+    def build(mv="v", rate="{}", gates=None, current="i", start=-65.0, **parameters):
+        own = {x: f"a{x}*(1 - {x}) - b{x}*{x}" for x in "mhn"}
+        ionic = "gna*m**3*h*(u - 50) + gk*n**4*(u - ek) + 0.3*(u + 54.4)"
+        return ct.System(
+            {"v": rate.format(f"({current} - ({ionic}))"), **own, **(gates or {})},
+            parameters={"i": 0.0, "gna": 120.0, "gk": 36.0, "ek": -77.0, **parameters},
+            definitions={
+                "u": mv,
+                "am": "0.1*(u + 40)/(1 - exp(-(u + 40)/10))",
+                "bm": "4*exp(-(u + 65)/18)",
+                "ah": "0.07*exp(-(u + 65)/20)",
+                "bh": "1/(1 + exp(-(u + 35)/10))",
+                "an": "0.01*(u + 55)/(1 - exp(-(u + 55)/10))",
+                "bn": "0.125*exp(-(u + 65)/80)",
+            },
+            initial={"v": start, "m": 0.05, "h": 0.6, "n": 0.3},
+        )
+
+    return build
