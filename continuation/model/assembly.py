@@ -11,6 +11,8 @@ from continuation.model.graph import Node, ordered
 from continuation.model.special import elementary
 
 FUNCTION = "evaluate"
+# LLVM takes quadratic time over one long block: three times as long in all for 400 states.
+LONGEST_BLOCK = 500
 INSTRUCTIONS = {"add": "fadd", "sub": "fsub", "mul": "fmul", "div": "fdiv", "neg": "fneg"}
 PREDICATES = {"lt": "olt", "le": "ole", "eq": "oeq", "ne": "une"}
 RENAMED = {"abs": "llvm.fabs.f64", "sqrt": "llvm.sqrt.f64", "decay": "exp"}
@@ -45,6 +47,7 @@ def assembly(outputs: Sequence[Node], slots: Mapping[str, int], looped: bool) ->
         positions.setdefault(node, []).append(position)
     for node in ordered(outputs):
         writer.compute(node)
+        writer.end_long_block()
         for position in positions.get(node, ()):
             writer.store(node, position)
     header = HEADER.format("row" if looped else FUNCTION)
@@ -58,6 +61,7 @@ class _Writer:
     def __init__(self, slots: Mapping[str, int]) -> None:
         self.slots = slots
         self.lines: list[str] = []
+        self.block_start = 0
         self.declarations: dict[str, None] = {}
         self.values: dict[Node, str] = {}
 
@@ -69,6 +73,11 @@ class _Writer:
     def store(self, node: Node, position: int) -> None:
         pointer = self.emit(f"getelementptr double, double* %out, i64 {position}")
         self.lines.append(f"store double {self.values[node]}, double* {pointer}")
+
+    def end_long_block(self) -> None:
+        if len(self.lines) > self.block_start + LONGEST_BLOCK:
+            self.block_start = len(self.lines)
+            self.lines += [f"br label %b{self.block_start}", f"b{self.block_start}:"]
 
     def compute(self, node: Node) -> None:
         self.values[node] = self.value(node, [self.values[arg] for arg in node.args])

@@ -28,7 +28,7 @@ Row = dict[Monomial | int, Polynomial]
 
 # Rows whose smallest singular value is above this share of the largest are surely independent.
 CLEARLY_INDEPENDENT = 1e-11
-LARGEST_DENSE_TEST = 4_000_000
+LARGEST_DENSE_TEST = 1_000_000
 
 
 class Law(NamedTuple):

@@ -5,10 +5,11 @@ import numpy as np
 from continuation.model import checks
 from continuation.model.conservation import conservation_laws
 from continuation.model.formulas import TIME, Formulas
-from continuation.model.graph import ZERO, Node, dependents, substitute, symbol, symbols_in
+from continuation.model.graph import Node, dependents, symbol, symbols_in
 from continuation.model.kernels import Kernels
 from continuation.model.native import NativeFunction
 from continuation.model.printing import text_of
+from continuation.model.switches import Switches
 from continuation.model.system import System
 from continuation.model.tokens import shortened
 from continuation.results.arrays import Floats
@@ -73,19 +74,23 @@ class VectorField:
 def vector_field(system: System, free: tuple[str, ...]) -> VectorField:
     """The field of an autonomous system. Native code is shared with all its copies."""
     formulas = system._formulas
-    # A rate that is set to zero can close a system, so the laws depend on which parameters are.
-    off = tuple([name for name, value in system.parameters.items() if not (value or name in free)])
-    kernels = formulas.cached(("field", free, off), lambda: _kernels(system, free, off))
+    switches = formulas.cached(("switches", free), lambda: _switches(system, free))
+    setting = switches.setting(system.parameters)
+    kernels = formulas.cached(
+        ("field", free, setting), lambda: _kernels(formulas, free, switches.equations(setting))
+    )
     kernels.note_use()
     return VectorField(system, free, kernels)
 
 
-def _kernels(system: System, free: tuple[str, ...], off: tuple[str, ...]) -> Kernels:
-    formulas = system._formulas
+def _switches(system: System, free: tuple[str, ...]) -> Switches:
     _check_request(system, free)
-    rhs = substitute(formulas.rhs, {symbol(name): ZERO for name in off}) if off else formulas.rhs
-    laws = conservation_laws(rhs, [symbol(name) for name in system.states])
-    if len(laws) == len(system.states):
+    return Switches(system._formulas, free)
+
+
+def _kernels(formulas: Formulas, free: tuple[str, ...], rhs: list[Node]) -> Kernels:
+    laws = conservation_laws(rhs, [symbol(name) for name in formulas.states])
+    if len(laws) == len(formulas.states):
         raise ModelError("Every right-hand side is zero, so every state is an equilibrium.")
     return formulas.cached(("kernels", free, laws), lambda: Kernels(formulas, free, laws))
 
@@ -116,13 +121,12 @@ def _depends_on_time(formulas: Formulas) -> str:
 
 
 def _term_with_time(node: Node) -> Node:
-    """The smallest term of a sum that holds every use of time in `node`."""
-    timed = dependents([node], [symbol(TIME)])
+    """The innermost term of a sum that holds every use of time in `node`, and more than t - c."""
+    time = symbol(TIME)
+    timed = dependents([node], [time])
     term = node
-    while node.op in ("add", "sub", "neg", "mul", "div"):
-        inner = [arg for arg in node.args if arg in timed]
-        if len(inner) > 1 or not inner[0].args:
-            break
-        term = inner[0] if node.op in ("add", "sub") else term
+    while len(inner := [arg for arg in node.args if arg in timed]) == 1:
+        if node.op in ("add", "sub") and inner[0].op not in ("add", "sub", "symbol"):
+            term = inner[0]
         node = inner[0]
     return term

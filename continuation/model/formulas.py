@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, TypeVar
@@ -15,6 +15,7 @@ from continuation.model.graph import (
     constant,
     ordered,
     substitute,
+    symbol,
     symbols_in,
     with_args,
 )
@@ -61,9 +62,11 @@ class Formulas:
 
     def _check_finite(self) -> None:
         """Refuse a constant such as 1/0 that spoils an equation whatever the state."""
+        if not _is_spoiled(self.rhs):
+            return
         places = {f"the definition of {name}": node for name, node in self.definitions.items()}
-        places |= {f"the equation for {name}": node for name, node in self.equations.items()}
-        for place, node in places.items() if _is_spoiled(self.rhs) else ():
+        places |= {f"the equation for {self.states[i]}": node for i, node in enumerate(self.rhs)}
+        for place, node in places.items():
             if _is_spoiled([node]):
                 raise ModelError(f"In {place}, a constant such as 1/0 or log(-1) is not finite.")
 
@@ -114,6 +117,22 @@ class Formulas:
             raise ModelError(f"diff is nested more than {DEEPEST_DIFF} deep, which is the limit.")
         slope = directional(self.resolve([of], (*held, by.name)), {by: ONE})
         return slope[0] if at is by else substitute(slope, {by: at})[0]
+
+    def check_ties(self, tied: Collection[str]) -> None:
+        """Refuse ties that would change an equation by giving one of its diffs a new path."""
+        for node in self._reach(self.equations.values()):
+            if node.op == "diff":
+                of, by = node.args
+                for name in (below.name for below in self._reach([of]) if below.name in tied):
+                    if name != by.name and by in self._reach([symbol(name)]):
+                        raise ModelError(
+                            f"Tying {name} to {by.name} would change a diff(..., {by.name}) "
+                            "in the equations. Write that derivative out."
+                        )
+
+    def _reach(self, roots: Iterable[Node]) -> list[Node]:
+        named = self.definitions
+        return ordered(roots, lambda node: (named[node.name],) if node.name in named else node.args)
 
     def place_of_time(self) -> tuple[str, Node]:
         """The equation or definition through which time first enters, and its expression."""

@@ -239,6 +239,8 @@ def with_args(node: Node, args: tuple[Node, ...]) -> Node:
 
 
 def substitute(roots: Sequence[Node], replacements: Mapping[Node, Node]) -> list[Node]:
+    if not replacements:
+        return list(roots)
     return rewrite(roots, lambda node: replacements.get(node, node))
 
 

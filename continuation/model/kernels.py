@@ -31,9 +31,7 @@ class Kernels:
         equations = dict(zip(formulas.states, formulas.rhs, strict=True))
         self.states = tuple(name for name in formulas.states if symbol(name) not in eliminated)
         self.has_laws = bool(laws)
-        self._rhs = [equations[name] for name in self.states]
-        if laws:
-            self._rhs = substitute(self._rhs, eliminated)
+        self._rhs = substitute([equations[name] for name in self.states], eliminated)
 
         unknowns = [symbol(name) for name in (*self.states, *free)]
         self._direction = {unknown: symbol(f"direction {unknown.name}") for unknown in unknowns}

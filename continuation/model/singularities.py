@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from continuation.model import polynomials
 from continuation.model.factors import Factorizer, Factors, merge, multiplied
-from continuation.model.graph import Node, apply, rewrite
+from continuation.model.graph import Node, apply, ordered, rewrite
 from continuation.model.guards import unguarded
 
 # How many levels of sums a factor is carried into, to meet a 0/0 such as u*(1 + 1/(exp(u) - 1)).
@@ -17,6 +17,8 @@ DEEPEST_DISTRIBUTION = 4
 
 
 def without_singularities(roots: Sequence[Node]) -> list[Node]:
+    if not any(node.op == "div" for node in ordered(roots)):
+        return list(roots)
     canceller = _Canceller()
     result = rewrite(roots, canceller.rewritten)
     if canceller.pole_left:  # only now, so as not to hide a factor that cancels exactly

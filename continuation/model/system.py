@@ -194,12 +194,14 @@ class System:
         for name in expressions:
             checks.check_role(name, "parameter", self._roles())
         tied = checks.expression_texts(expressions, "tie")
-        return self._rebuilt(
+        system = self._rebuilt(
             parameters=_without(self.parameters, tied),
             definitions={**self.definitions, **tied},
             outputs={**self.outputs, **{name: name for name in tied}},
             suggested_bounds=_without(self.suggested_bounds, tied),
         )
+        system._formulas.check_ties(tied)
+        return system
 
     def hold_time(self, value: float) -> System:
         """Stop the clock: `t` becomes a parameter with this value."""

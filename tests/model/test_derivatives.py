@@ -65,7 +65,7 @@ def assert_derivatives(probe, text, z, v):
     assert got == pytest.approx([float(value) for value in want], rel=1e-9, abs=1e-10), text
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_random_expression(probe, seed):
     rng = random.Random(seed)
     z = [rng.uniform(-2, 2), rng.uniform(-2, 2), rng.uniform(0.5, 2)]

@@ -134,6 +134,13 @@ def test_a_state_at_rest_keeps_its_initial_value():
     assert vector_field(system, ("on",)).states == ("x", "c")
 
 
+@pytest.mark.parametrize("rate", ["(1 - clamp)*(1 - c)/3", "0 if t < clamp else 1 - c"])
+def test_a_switch_can_stop_a_state(rate):
+    system = ct.System({"x": "c - x", "c": rate}, {"clamp": 1}, initial={"c": 7}).hold_time(0.5)
+    assert full_state(system, (), [0])["c"] == 7
+    assert vector_field(system.with_parameters(clamp=0.25), ()).states == ("x", "c")
+
+
 @pytest.mark.parametrize("leak", ["1e-9*y", "heav(y - 1e6)", "1e-30", "1e-30*y**2"])
 def test_a_small_or_dormant_leak_is_no_law(leak):
     system = ct.System({"x": "y - x", "y": f"x - y - {leak}"})

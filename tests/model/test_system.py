@@ -65,6 +65,14 @@ def test_freeze_and_tie(system):
     assert tied.parameter_derivative([3, 4], "b").tolist() == [8, -2]
 
 
+def test_a_tie_never_changes_a_derivative_in_the_equations():
+    system = ct.System({"x": "diff(a*b*x, b)"}, {"a": 2, "b": 1, "c": 5})
+    assert system.tie(a="c").rhs([1]) == [5]
+    assert system.tie(b="a*c").rhs([1]) == [2]
+    with pytest.raises(ct.ModelError, match="Tying a to b"):
+        system.tie(a="2*b")
+
+
 def test_evaluate_broadcasts(system):
     rows = system.evaluate(["cube", "power", "2", "w + t"], {"v": [[1], [2]]}, I=[1, 2, 3], t=5)
     assert rows.shape == (4, 2, 3)
@@ -108,6 +116,7 @@ def test_any_identifier_is_a_name(name):
         ({"units": {"y": "mV"}}, "Unknown name in units"),
         ({"equations": {"x": "x + 1/0"}}, "equation for x.*not finite"),
         ({"equations": {"x": "x*a"}, "definitions": {"a": "log(-1)"}}, "of a.*not finite"),
+        ({"equations": {"x": "1/a*x"}, "definitions": {"a": "0"}}, "for x.*not finite"),
         ({"equations": {"x": "(" * 999 + "x" + ")" * 999}}, "nested more than"),
         ({"equations": {"x": "x**" * 999 + "x"}}, "nested more than"),
         ({"equations": {"x": "diff(" * 9 + "x" + ", x)" * 9}}, "diff is nested"),
