@@ -71,4 +71,4 @@ def _draw_arrow(ax: Axes, curve: Floats, colour: str) -> None:
     if len(lengths) and lengths[-1] > 0.1:
         i = lengths.searchsorted(ARROW_AT * lengths[-1])
         head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0, "shrinkA": 0, "shrinkB": 0}
-        ax.annotate("", curve[i + 1], curve[i], arrowprops=head | {"mutation_scale": 10})
+        ax.annotate("", curve[i + 1], curve[i], arrowprops=head | {"mutation_scale": 14})

@@ -82,10 +82,10 @@ def portrait(
     paths: dict[int, list[Path]] = {1: [], -1: []}
     manifolds: dict[int, list[Path]] = {1: [], -1: []}
     for place, kind in zip(places, types, strict=True):
-        if kind == "saddle":
+        if kind in ("saddle", "degenerate"):
             for direction, offset in _departures(system, place, view):
                 manifolds[direction].append(run(place + offset, direction))
-        elif kind != "degenerate":
+        else:
             direction = -1 if kind.startswith("stable") else 1
             paths[direction].append(run(place + 10 * DEPARTURE * np.ptp(view, axis=0), direction))
     asked = [run(origin, 1) for origin in origins]
@@ -148,16 +148,24 @@ def _type_of(point: Point) -> str:
     return f"{stability} {'focus' if eigenvalues.imag.any() else 'node'}"
 
 
-def _departures(system: System, saddle: Floats, view: Floats) -> list[tuple[int, Floats]]:
-    """The direction of time and the first offset along each of the saddle's four separatrices."""
-    rates, vectors = np.linalg.eig(system.jacobian(saddle))
-    lengths = abs(vectors.real / np.ptp(view, axis=0)[:, None]).max(axis=0)
-    offsets = (DEPARTURE * vectors.real / lengths).T
-    return [
-        (int(np.sign(rate.real)), side * offset)
-        for rate, offset in zip(rates, offsets, strict=True)
-        for side in (1, -1)
-    ]
+def _departures(system: System, place: Floats, view: Floats) -> list[tuple[int, Floats]]:
+    """Along each real eigenvector, both ways: the direction of time that leads away, and a start.
+
+    At a saddle-node the flow itself decides on which side of the neutral direction it leaves.
+    """
+    rates, vectors = np.linalg.eig(system.jacobian(place))
+    if np.iscomplexobj(rates) or not rates.any():
+        return []
+    size = np.ptp(view, axis=0)
+    departures = []
+    for rate, vector, dual in zip(rates, vectors.T, np.linalg.pinv(vectors), strict=True):
+        for side in (1, -1):
+            offset = side * DEPARTURE * vector / abs(vector / size).max()
+            if abs(rate) > NEUTRAL * abs(rates).max():
+                departures.append((int(np.sign(rate)), offset))
+            elif side * dual @ system.rhs(place + 10 * offset) * rates.sum() < 0:
+                departures.append((-int(np.sign(rates.sum())), 10 * offset))
+    return departures
 
 
 def _distinct_cycles(paths: list[Path], view: Floats) -> list[Trajectory]:

@@ -36,7 +36,7 @@ def choose_parameter(neuron: Neuron) -> str:
 
 
 def physical_range(neuron: Neuron, parameter: str) -> tuple[float, float]:
-    """A frozen state keeps to its own range, and a conductance or other factor to its sign."""
+    """A frozen state keeps to its own range, a factor to its sign, and a potential near V's."""
     if parameter in neuron.frozen:
         return neuron.frozen[parameter]
     if neuron.system.parameters[parameter] >= 0:
@@ -44,6 +44,10 @@ def physical_range(neuron: Neuron, parameter: str) -> tuple[float, float]:
             return 0.0, 1.0
         if CONDUCTANCE_NAME.fullmatch(parameter) or _is_factor(neuron, parameter):
             return 0.0, np.inf
+    units = neuron.system.units
+    if neuron.voltage in units and units.get(parameter) == units[neuron.voltage]:
+        low, high = neuron.voltages[[0, -1]]
+        return 2 * low - high, 2 * high - low
     return -np.inf, np.inf
 
 

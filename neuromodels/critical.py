@@ -14,6 +14,8 @@ AFFINE = 1e-10
 VOLTAGE_STRIDE = 4
 SHIFTS = np.linspace(-1, 1, 161)
 FACTORS = np.geomspace(1e-6, 1e4, 101)
+RESIDUAL = 1e-6
+"""At a root, beside the conditions' values one grid cell away."""
 VANISHED = 1e-9
 
 
@@ -38,15 +40,18 @@ def critical_points(neuron: Neuron, parameter: str) -> list[tuple[float, float]]
             parts = [_grid_seeds(conditions, voltages[::VOLTAGE_STRIDE], grid) for grid in grids]
             seeds, cells = (np.concatenate(part) for part in zip(*parts, strict=True))
 
-    def balances(value: float) -> bool:
-        """False where λ merely switches every slow gate off."""
-        remaining = neuron.terms(voltages[::VOLTAGE_STRIDE], {parameter: value}).balance
-        return bool(np.nanmax(abs(remaining)) > VANISHED * np.nanmax(abs(probed[:, :2, 1])))
+    def genuine(voltage: float, value: float) -> bool:
+        """Newton can also stall at a pole, or settle where λ switches every slow gate off."""
+        around = voltage + (voltages[1] - voltages[0]) * np.array([0, -1, 1])
+        everywhere = np.concatenate([around, voltages[::VOLTAGE_STRIDE]])
+        sizes = abs(conditions(everywhere, np.array([value])))
+        solved = (sizes[0] <= RESIDUAL * sizes[1:3].max(axis=0)).all()
+        return bool(solved and np.nanmax(sizes[:, 1]) > VANISHED * np.nanmax(abs(probed[:, :2, 1])))
 
     return [
         (voltage, value)
         for voltage, value in common_zeros(conditions, seeds, cells)
-        if voltages[0] <= voltage <= voltages[-1] and balances(value)
+        if voltages[0] <= voltage <= voltages[-1] and genuine(voltage, value)
     ]
 
 

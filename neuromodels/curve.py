@@ -1,10 +1,13 @@
 """The switch continued in two parameters: the border between the types of excitability."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 import continuation as ct
+from neuromodels.arrays import Floats
+from neuromodels.conditions import Conditions
 from neuromodels.neuron import Neuron
 from neuromodels.switch import Switch, find_switches, prepared
 
@@ -13,6 +16,9 @@ Window = Mapping[str, tuple[float, float]]
 SLICES = (0.5, 0.0, 1.0, 0.25, 0.75)
 """Where across the window, in each parameter, switches are sought to start from."""
 SAME_POINT = 1e-6
+CURVATURE_STEP = 1e-4
+"""Of the voltage range, for a difference of fourth order."""
+ROUNDING = 1e-9
 
 
 def switch_curve(neuron: Neuron, bounds: Window) -> ct.Diagram:
@@ -22,7 +28,7 @@ def switch_curve(neuron: Neuron, bounds: Window) -> ct.Diagram:
     """
     neuron, window = checked_window(neuron, bounds)
     _, second = window
-    equations = _Conditions(neuron, second)
+    equations = Conditions(neuron, second)
     curves: list[ct.Diagram] = []
     for seed in _seeds(neuron, window):
         if not any(_passes_through(curve, seed, window) for curve in curves):
@@ -30,7 +36,8 @@ def switch_curve(neuron: Neuron, bounds: Window) -> ct.Diagram:
     if not curves:
         return ct.Diagram(neuron.system, window, [], [], {})
     branches = [branch for curve in curves for branch in curve.branches]
-    return ct.Diagram(curves[0].system, window, branches, [], curves[0].settings)
+    points = [point for curve in curves for point in _pitchforks(curve, neuron, window)]
+    return ct.Diagram(curves[0].system, window, branches, points, curves[0].settings)
 
 
 def checked_window(neuron: Neuron, bounds: Window) -> tuple[Neuron, dict[str, tuple[float, float]]]:
@@ -79,71 +86,33 @@ def _passes_through(curve: ct.Diagram, seed: Switch, window: Window) -> bool:
     )
 
 
-class _Conditions:
-    """The conditions of a switch, as a system whose right-hand sides vanish there.
+def _pitchforks(curve: ct.Diagram, neuron: Neuron, window: Window) -> Iterator[ct.Point]:
+    """Where the steady-state current has an inflection, so the crossing branch turns over."""
+    from scipy.optimize import brentq
 
-    Its unknowns are the voltage, the gates, the current, one parameter, and the gates' slopes:
-    with the slow gates moving (`slopes`), and with them held (`fast_slopes`).
-    """
+    offsets = CURVATURE_STEP * np.ptp(neuron.voltages) * np.array([-2, -1, 1, 2])
 
-    def __init__(self, neuron: Neuron, parameter: str) -> None:
-        system = neuron.system
-        self.neuron, self.parameter = neuron, parameter
-        taken = {*system.states, *system.parameters, *system.definitions, *system.outputs}
-        gates = neuron.clamp.gates
-        self.slopes = _fresh_names("slope", gates, taken)
-        self.fast_slopes = _fresh_names("fast_slope", gates[: -len(neuron.slow)], taken)
+    def curvature(at: ct.Point | ct.Branch) -> Floats:
+        varied = {name: np.reshape(at[name], (-1, 1)) for name in window}
+        terms = neuron.terms(np.reshape(at[neuron.voltage], (-1, 1)) + offsets, varied)
+        return (terms.fast + terms.balance).reshape(-1, 4) @ np.array([1, -8, 8, -1])
 
-    def system(self, seed: Switch) -> ct.System:
-        """Starting at this switch."""
-        critical = seed.critical_neuron
-        system = critical.system
-        unknown = (self.neuron.current, self.parameter)
-        clamped = critical.clamp.at(seed.voltage)
-        fast = slice(1, 1 + len(self.fast_slopes))
-        jacobian = clamped.jacobian[0]
-        fast_slopes = -np.linalg.solve(jacobian[fast, fast], jacobian[fast, 0])
-        initial = {name: column[0] for name, column in clamped.inputs.items()}
-        initial |= {name: system.parameters[name] for name in unknown}
-        initial |= zip(self.slopes.values(), clamped.slopes[0], strict=True)
-        initial |= zip(self.fast_slopes.values(), fast_slopes, strict=True)
-        return ct.System(
-            self._equations(),
-            parameters={k: v for k, v in system.parameters.items() if k not in unknown},
-            definitions=system.definitions,
-            initial=initial,
-            domain={**system.domain, self.neuron.voltage: tuple(critical.voltages[[0, -1]])},
-            units=system.units,
-        )
+    def locate(branch: ct.Branch, i: int) -> ct.Point:
+        """Between rows i and i + 1, by whichever parameter moves more."""
+        ends = {name: branch[name][i : i + 2] for name in window}
+        other, moving = sorted(window, key=lambda name: np.ptp(ends[name]) / np.ptp(window[name]))
 
-    def _equations(self) -> dict[str, str]:
-        neuron = self.neuron
-        rates, voltage = neuron.system.equations, neuron.voltage
-        singular = self._change(rates[voltage], self.fast_slopes)
-        # What the slow gates add to the fast term, directly or by moving the fast gates.
-        shares = {
-            gate: f"({slope} - {self.fast_slopes[gate]})" if gate in self.fast_slopes else slope
-            for gate, slope in self.slopes.items()
-        }
-        return {
-            voltage: singular,
-            **{gate: rates[gate] for gate in self.slopes},
-            neuron.current: rates[voltage],
-            self.parameter: " + ".join(_products(rates[voltage], shares)),
-            **{u: self._change(rates[x], self.slopes) for x, u in self.slopes.items()},
-            **{u: self._change(rates[x], self.fast_slopes) for x, u in self.fast_slopes.items()},
-        }
+        def point_at(value: float) -> ct.Point:
+            points = curve.at(**{moving: value})
+            return min(points, key=lambda point: abs(point[other] - ends[other].mean()))
 
-    def _change(self, rate: str, slopes: Mapping[str, str]) -> str:
-        """The derivative of a rate by the voltage, as these gates follow it."""
-        return " + ".join([f"diff({rate}, {self.neuron.voltage})", *_products(rate, slopes)])
+        tolerance = 1e-12 * np.ptp(window[moving])
+        return point_at(brentq(lambda x: curvature(point_at(x))[0], *ends[moving], xtol=tolerance))
 
-
-def _products(rate: str, factors: Mapping[str, str]) -> list[str]:
-    return [f"diff({rate}, {gate})*{factor}" for gate, factor in factors.items()]
-
-
-def _fresh_names(prefix: str, gates: Sequence[str], taken: set[str]) -> dict[str, str]:
-    while any(f"{prefix}_{gate}" in taken for gate in gates):
-        prefix += "_"
-    return {gate: f"{prefix}_{gate}" for gate in gates}
+    for branch in curve.branches:
+        values = curvature(branch)
+        # In a symmetric model the curvature is rounding error all along the curve.
+        size = abs(neuron.terms(neuron.voltages).fast).mean() * CURVATURE_STEP
+        signs = np.sign(values) * (abs(values) > ROUNDING * size)
+        for i in np.flatnonzero(signs[:-1] * signs[1:] < 0):
+            yield replace(locate(branch, int(i)), kind=ct.Kind.PITCHFORK)

@@ -35,7 +35,7 @@ class FiringRate:
     hodgkin_class: int | None
     """1 if firing starts at zero rate, 2 at a finite one, 3 if there is none in the window.
 
-    None if the window starts above the onset.
+    None if the window starts above the onset, or the diagram is too incomplete to tell.
     """
     onset: ct.Point | None
     """The bifurcation that ends rest as the current rises, if the window holds it."""
@@ -60,7 +60,7 @@ class FiringRate:
         )
         rates = self.rate[np.isfinite(self.rate)]
         rows = {
-            "class": "I" * (self.hodgkin_class or 0) or "unknown: the window starts above onset",
+            "class": "I" * (self.hodgkin_class or 0) or "unknown",
             "onset": onset,
             "rate": len(rates) and f"{rates.min():.5g} to {rates.max():.5g} {self.unit}".rstrip(),
             "bistable": bistable,
@@ -88,7 +88,7 @@ def firing_rate(neuron: Neuron, bounds: Bounds, *, spike_level: float | None = N
         current=table[:, 0],
         rate=table[:, 1] * HERTZ.get(time_unit, 1.0),
         unit="Hz" if time_unit in HERTZ else time_unit and f"1/{time_unit}",
-        hodgkin_class=_hodgkin_class(bool(stretches), rest, onset),
+        hodgkin_class=_hodgkin_class(bool(stretches), rest, onset, diagram),
         onset=onset,
         rest_range=rest,
         bistable_range=_overlap(rest, spans, SAME_CURRENT * (high - low)),
@@ -143,12 +143,17 @@ def _resting_branch(diagram: ct.Diagram, neuron: Neuron) -> tuple[Range | None, 
     return (float(currents.min()), float(currents.max())), ending[0] if ending else None
 
 
-def _hodgkin_class(fires: bool, rest: Range | None, onset: ct.Point | None) -> int | None:
+def _hodgkin_class(
+    fires: bool, rest: Range | None, onset: ct.Point | None, diagram: ct.Diagram
+) -> int | None:
     if rest is None:
         return None
-    if not fires:
-        return 3
-    return 1 if onset is not None and onset.kind == "snic" else 2
+    if onset is not None and onset.kind == "snic":
+        return 1
+    # A branch that was lost may have led to firing, or to a SNIC at this fold.
+    if diagram.failures() and not (fires and onset is not None and onset.kind == "hopf"):
+        return None
+    return 2 if fires else 3
 
 
 def _overlap(rest: Range | None, spans: list[Range], least: float) -> Range | None:

@@ -17,7 +17,8 @@ NEWTON_STEPS = 60
 REACH = 2.0
 DIFFERENCE = 1e-4
 CONVERGED = 1e-5
-"""Rounding blurs a double zero about this much; a simple one is exact after such a step."""
+"""Rounding blurs a double zero about this much."""
+EXACT = 1e-11
 DISTINCT = 1e-4
 ASTRAY = 12.0
 NARROW = 1e-6
@@ -115,16 +116,21 @@ def common_zeros(function: Pair, seeds: Floats, cells: Floats) -> list[tuple[flo
     """
     points = seeds.copy()
     moving = np.isfinite(seeds).all(axis=1)
-    converged = np.zeros_like(moving)
+    last = np.full(len(seeds), np.inf)
     for _ in range(NEWTON_STEPS):
         if not moving.any():
             break
         with np.errstate(all="ignore"):
-            step = _newton_step(function, points[moving], cells[moving])
+            before = points[moving]
+            step = _newton_step(function, before, cells[moving])
             length = abs(step).max(axis=1)
             points[moving] += cells[moving] * step / np.maximum(1, length / REACH)[:, None]
-            converged[moving] = length < CONVERGED
-            moving &= ~converged & (abs(points - seeds) < ASTRAY * cells).all(axis=1)
+            # Go on while the steps shrink: a cell may be far wider than the functions' features.
+            stalled = (last[moving] < CONVERGED) & ~(length < last[moving])
+            points[np.flatnonzero(moving)[stalled]] = before[stalled]
+            last[moving] = np.where(stalled, 0, length)
+            moving &= (last > EXACT) & (abs(points - seeds) < ASTRAY * cells).all(axis=1)
+    converged = last < CONVERGED
     distinct: list[Floats] = []
     for point, cell in zip(points[converged], cells[converged], strict=True):
         if all((abs(point - other) > DISTINCT * cell).any() for other in distinct):
@@ -134,7 +140,9 @@ def common_zeros(function: Pair, seeds: Floats, cells: Floats) -> list[tuple[flo
 
 def _newton_step(function: Pair, points: Floats, cells: Floats) -> Floats:
     stencil = DIFFERENCE * np.array([[0, 0], [1, 0], [0, 1], [-1, 0], [0, -1]])
-    x, y = (points + stencil[:, None] * cells).reshape(-1, 2).T
+    # Near zero a function may change on the scale of its argument, as 1/(K + y) does.
+    shrink = np.clip(abs(points) / cells, 1e-3, 1)
+    x, y = (points + stencil[:, None] * shrink * cells).reshape(-1, 2).T
     values = function(x, y).reshape(len(stencil), -1, 2)
-    jacobian = (values[1:3] - values[3:5]).transpose(1, 2, 0) / (2 * DIFFERENCE)
+    jacobian = (values[1:3] - values[3:5]).transpose(1, 2, 0) / (2 * DIFFERENCE * shrink[:, None])
     return -solve_each(jacobian, values[0])

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 import continuation as ct
-from neuromodels.arrays import solve_each
 from neuromodels.choice import choose_parameter, physical_range
 from neuromodels.classify import class_of, feedback, plot_feedback, require_frozen
 from neuromodels.critical import critical_points
 from neuromodels.names import unknown
 from neuromodels.neuron import Neuron
+from neuromodels.path import holding_current, path_bend
 from neuromodels.switch_diagram import SwitchDiagram
 
 if TYPE_CHECKING:
@@ -52,11 +52,28 @@ class Switch:
         terms = feedback(self.critical_neuron, self.voltage)
         return {gate: terms[gate] for gate in self.neuron.slow}
 
+    @property
+    def caveat(self) -> str:
+        """Why the neuron cannot change its type here; empty if it can."""
+        root = f"The root at {self.parameter} = {self.value:.6g}"
+        if not self.physical:
+            return f"{root} is outside its physical range, so the neuron never reaches it."
+        if not self.at_threshold:
+            return f"{root} lies above threshold, so the neuron's type does not change there."
+        return ""
+
+    @cached_property
+    def bend(self) -> float:
+        """The coefficient of (λ − λ^c)² in the path, which is 0 if a straight path will do."""
+        return path_bend(self.neuron, self.parameter, self.voltage, self.value)
+
     @cached_property
     def system(self) -> ct.System:
         """The neuron's system with the current tied to the parameter."""
         neuron = self.neuron
-        path = f"{self.current!r} + {self.slope!r}*({self.parameter} - {self.value!r})"
+        offset = f"({self.parameter} - {self.value!r})"
+        path = f"{self.current!r} + {self.slope!r}*{offset}"
+        path += f" + {self.bend!r}*{offset}**2" if self.bend else ""
         state = self.critical_neuron.clamp.at(self.voltage).inputs
         # The path can drive rest to voltages at which the model means nothing.
         limits = {neuron.voltage: (float(neuron.voltages[0]), float(neuron.voltages[-1]))}
@@ -86,10 +103,8 @@ class Switch:
             f"{name} = {value:.10g} {neuron.system.units.get(name, '')}".rstrip()
             for name, value in values.items()
         ]
-        if not self.physical:
-            lines.append(f"{self.parameter} is outside its physical range.")
-        if not self.at_threshold:
-            lines.append("This is not the threshold, so the neuron's type does not change here.")
+        if self.caveat:
+            lines.append(self.caveat)
         if len(neuron.slow) > 1:
             lines += [f"w({x}) = {w:+.6g}, {class_of(w)}" for x, w in self.terms.items()]
         if neuron.inferred:
@@ -127,16 +142,10 @@ def find_switch(neuron: Neuron, parameter: str | None = None) -> Switch:
     neuron, parameter = prepared(neuron, parameter)
     switches = find_switches(neuron, parameter)
     switch = lowest([root for root in switches if root.at_threshold or root.physical])
-    if switch is None:
+    if switch is None or not any(root.physical for root in switches):
         raise ct.ModelError(_no_switch(neuron, parameter, switches))
-    if not switch.at_threshold:
-        warnings.warn(
-            f"No value of {parameter} balances the slow terms at threshold. The root at "
-            f"{neuron.voltage} = {switch.voltage:.6g} lies above it, so the neuron's type does "
-            "not change there.",
-            ct.ContinuationWarning,
-            stacklevel=2,
-        )
+    if doubt := switch.caveat:
+        warnings.warn(doubt, ct.ContinuationWarning, stacklevel=2)
     return switch
 
 
@@ -181,23 +190,15 @@ def window_of(parameter: str, bounds: Bounds) -> dict[str, tuple[float, float]]:
 def _switch_at(
     neuron: Neuron, parameter: str, voltage: float, value: float, limits: tuple[float, float]
 ) -> Switch:
-    clamp = neuron.clamp
-    clamped = clamp.at(voltage, {parameter: value})
-    gain = clamp.derivative(clamped.inputs, neuron.current)[0, 0]
-    current = neuron.system.parameters[neuron.current] - clamped.rate[0] / gain
-
-    direct = clamp.derivative({**clamped.inputs, neuron.current: np.array([current])}, parameter)
-    gate_shifts = -solve_each(clamped.jacobian[:, 1:, 1:], direct[:, 1:])
-    total = direct[0, 0] + clamped.jacobian[0, 0, 1:] @ gate_shifts[0]
-
+    current, slope = holding_current(neuron, parameter, voltage, value)
     spacing = neuron.voltages[1] - neuron.voltages[0]
     below = np.append(neuron.voltages[neuron.voltages < voltage - spacing], voltage - spacing / 100)
     return Switch(
         parameter=parameter,
         value=value,
         voltage=voltage,
-        current=float(current),
-        slope=float(-total / gain),
+        current=current,
+        slope=slope,
         physical=bool(limits[0] <= value <= limits[1]),
         at_threshold=not (neuron.terms(below, {parameter: value}).fast > 0).any(),
         neuron=neuron,

@@ -1,9 +1,13 @@
 """The diagram of a switch, which knows where its branches are restorative and regenerative."""
 
+from collections.abc import Iterator
+from itertools import groupby, pairwise
 from typing import TYPE_CHECKING
 
 import continuation as ct
 from neuromodels.arrays import Floats
+from neuromodels.classify import balance, class_of, knees
+from neuromodels.critical import critical_points
 from neuromodels.neuron import Neuron
 
 if TYPE_CHECKING:
@@ -24,8 +28,11 @@ class SwitchDiagram(ct.Diagram):
         return self.neuron.terms(branch[self.neuron.voltage], varied).balance
 
     def plot(self, y: str | None = None, ax: "Axes | None" = None) -> "Axes":
-        """As `Diagram.plot`, with the equilibria on bands coloured by their balance."""
-        from neuromodels.plots.bands import draw_bands
+        """As `Diagram.plot`, with the equilibria on bands coloured by their balance.
+
+        A bar along the top gives the type of the neuron, which is decided at threshold.
+        """
+        from neuromodels.plots.bands import draw_bands, draw_sides
 
         y = self.neuron.voltage if y is None else y
         own_figure = ax is None
@@ -37,4 +44,19 @@ class SwitchDiagram(ct.Diagram):
             if branch.kind == "equilibrium" and y in branch.names
         ]
         draw_bands(ax, curves, legend_above=own_figure)
+        draw_sides(ax, self._sides())
         return ax
+
+    def _sides(self) -> Iterator[tuple[float, float, str]]:
+        """The intervals between switches, each with the type that its threshold gives it."""
+        ((name, (low, high)),) = self.bounds.items()
+        roots = [value for _, value in critical_points(self.neuron, name) if low < value < high]
+        sides = []
+        for start, stop in pairwise(sorted([low, *roots, high])):
+            member = self.neuron.with_parameters(**{name: (start + stop) / 2})
+            singular = knees(member)
+            sides.append((start, stop, class_of(balance(member, singular[0]) if singular else 0)))
+        for kind, run in groupby(sides, key=lambda side: side[2]):
+            starts, stops, _ = zip(*run, strict=True)
+            if kind != "neutral":
+                yield starts[0], stops[-1], kind

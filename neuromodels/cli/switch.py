@@ -19,7 +19,7 @@ from neuromodels.classify import class_of
 from neuromodels.cli import options, output
 from neuromodels.cli.neuron_options import add_neuron, load_neuron, model_name, neuron_data
 
-CRITICAL = ("voltage", "value", "current", "slope", "physical", "at_threshold")
+CRITICAL = ("voltage", "value", "current", "slope", "bend", "physical", "at_threshold")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -111,8 +111,8 @@ def _print_switch(
         rows.append([name, getattr(switch, key), (published or {}).get(key, ""), unit])
     rows.append([f"d{neuron.current}/d{switch.parameter}", switch.slope, "", ""])
     output.print_table(rows if published else [row[:2] + row[3:] for row in rows])
-    if not switch.physical:
-        print(f"This value of {switch.parameter} is outside its physical range.")
+    if switch.bend:
+        print(f"The current's path has the quadratic coefficient {switch.bend:.6g}.")
     if reference and published is not None:
         print(reference.remark)
 

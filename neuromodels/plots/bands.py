@@ -11,6 +11,9 @@ from neuromodels.plots import style
 
 BAND_WIDTH = 5.5
 UNDER_CURVES = 1.5
+# As shares of the axes.
+ROOM_FOR_SIDES = 0.08
+NARROWEST_NAMED = 0.22
 
 
 def draw_bands(
@@ -31,11 +34,33 @@ def draw_bands(
             linewidth=BAND_WIDTH,
             solid_capstyle="butt",
             zorder=UNDER_CURVES,
-            label=name,
+            label=f"{name} state",
             scalex=False,
             scaley=False,
         )
     style.legend(ax, above=legend_above)
+
+
+def draw_sides(ax: Axes, sides: Iterable[tuple[float, float, str]]) -> None:
+    """A bar above the curves that names the neuron's type in each interval of the parameter."""
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom, top + (top - bottom) * ROOM_FOR_SIDES)
+    width = np.ptp(ax.get_xlim())
+    along_x = ax.get_xaxis_transform()
+    for low, high, name in sides:
+        colour = style.COLOURS[name]
+        ax.plot([low, high], [1, 1], color=colour, lw=4, solid_capstyle="butt", transform=along_x)
+        if high - low > NARROWEST_NAMED * width:
+            ax.text(
+                (low + high) / 2,
+                0.98,
+                f"{name} neuron",
+                color=colour,
+                fontsize="x-small",
+                ha="center",
+                va="top",
+                transform=along_x,
+            )
 
 
 def _cut(rows: Floats) -> Floats:

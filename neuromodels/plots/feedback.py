@@ -43,11 +43,11 @@ def draw_feedback(
         colour = style.COLOURS[name]
         ax.fill_between(v, side(terms.balance, 0), label=name, color=colour, alpha=style.TINT, lw=0)
     if centre is not None:
-        mark = f"switch, {switch.parameter} = {switch.value:.5g}" if switch else "threshold"
+        mark = "switch" if switch else "threshold"
         ax.plot(centre, 0, "D", color="black", markerfacecolor="white", markersize=5, label=mark)
     if centre is not None and voltages is None:
         height = HEADROOM * np.nanmax(abs(shares[v <= centre + (v[-1] - centre) / 8]))
-        height = max(height, -0.6 * np.nanmedian(terms.fast[v < centre]))
+        height = max(height, -1.3 * np.nanpercentile(terms.fast[v <= centre], 80))
         ax.set_ylim(-height, height)
     ax.set_xlim(v[0], v[-1])
     system = neuron.system

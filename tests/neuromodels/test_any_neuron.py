@@ -96,6 +96,14 @@ def test_any_parameter_leads_back_to_the_same_switch(parameter):
     assert roots.count(pytest.approx((known.voltage, true, known.current), rel=1e-8)) == 1
 
 
+@pytest.mark.parametrize("start", [0, 3e-4, 1])
+def test_a_saturating_parameter_has_one_root_at_threshold(start):
+    """Calcium scales the L-type conductance by K_ML/(K_ML + Ca)."""
+    roots = nm.find_switches(nm.model("da").with_parameters(Ca=start), "Ca")
+    expected = 1.8e-4 * (3.1 / (0.375 * 1.947295092) - 1)
+    assert [root.value for root in roots if root.physical] == pytest.approx([expected], rel=1e-8)
+
+
 @pytest.mark.parametrize(
     ("recovery", "values"),
     [

@@ -62,7 +62,7 @@ def test_no_regenerative_term(squid):
         nm.find_switch(nm.Neuron(squid(), **ROLES))
 
 
-@pytest.mark.parametrize("parameter", ["V_L", "C", "I_app", "g_L"])
+@pytest.mark.parametrize("parameter", ["V_L", "C", "I_app", "g_L", "g_K", "V_Na"])
 def test_no_switch_in_that_parameter(parameter):
     with pytest.raises(ct.ModelError, match=f"no switch in '{parameter}'"):
         nm.find_switch(nm.model("hh"), parameter)

@@ -81,10 +81,10 @@ def test_a_root_outside_the_range_of_a_gate_is_marked():
 
 
 def test_the_upper_knee_is_not_taken_for_the_switch():
-    switch = nm.find_switch(nm.model("granule").with_parameters(h_NaR=1))
+    with pytest.warns(ct.ContinuationWarning, match="outside its physical range"):
+        switch = nm.find_switch(nm.model("granule").with_parameters(h_NaR=1))
     assert switch.value == pytest.approx(-0.030991376, abs=1e-9)
     assert not switch.physical
-    assert "outside its physical range" in str(switch)
 
 
 def test_the_papers_digits():

@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+
+import continuation as ct
+import neuromodels as nm
+
+# h_NaR, V, h_CaN, I_app
+GRANULE = [
+    (0, -41.544653029, 0.031832603, 5.194030869),
+    (0.1, -41.540813136, 0.025547399, 5.175099204),
+    (0.2, -41.536974615, 0.019262822, 5.156165001),
+    (0.25, -41.535055868, 0.016120769, 5.146696949),
+    (0.3, -41.533137463, 0.012978872, 5.137228264),
+    (0.4, -41.529301677, 0.006695545, 5.118288996),
+    (0.5, -41.525467253, 0.000412842, 5.099347200),
+    (0.506571438, -41.525215324, 0, 5.098102364),
+]
+COLUMNS = ("h_NaR", "V", "h_CaN", "I_app")
+
+
+@pytest.mark.parametrize("names", [("h_CaN", "h_NaR"), ("h_NaR", "h_CaN")])
+def test_the_granule_curve_and_its_intercepts(names, tmp_path):
+    nm.switch_curve(nm.model("granule"), dict.fromkeys(names, (0, 1))).save(tmp_path / "curve.h5")
+    curve = ct.load(tmp_path / "curve.h5")
+    assert [branch.kind for branch in curve.branches] == ["transcritical"]
+    for row in GRANULE:
+        (point,) = curve.at(h_NaR=row[0]) if row[2] else curve.at(h_CaN=0)
+        assert [point[name] for name in COLUMNS] == pytest.approx(row, abs=2e-9)
+
+
+def test_the_planar_line_and_its_pitchforks():
+    curve = nm.switch_curve(nm.model("planar"), {"V0": (-1.5, 0.5), "n0": (-2, 0.5)})
+    (branch,) = curve.branches
+    assert sorted(branch["V0"][[0, -1]]) == [-1.5, 0.5]
+    assert branch["n0"] == pytest.approx(-2 / (1 + np.exp(5 * (1 + branch["V0"]))), abs=1e-8)
+    assert branch["I_app"] == pytest.approx(2 / 3)
+    found = np.array([(point["V0"], point["n0"]) for point in curve.points("pitchfork")])
+    expected = np.array([(-1.4126874138, -1.7745966692), (-0.5873125862, -0.2254033308)])
+    assert found == pytest.approx(expected, abs=1e-8)
+
+
+def test_a_window_without_a_switch_is_empty():
+    assert not nm.switch_curve(nm.model("granule"), {"h_CaN": (0.1, 0.2), "h_NaR": (0, 1)}).branches
+
+
+@pytest.mark.parametrize(
+    ("bounds", "message"),
+    [
+        ({"V0": (0, 1)}, "two different parameters"),
+        ({"V0": (0, 1), "n0": (1, 0)}, "bounds of 'n0'"),
+        ({"V0": (0, 1), "N0": (0, 1)}, "Did you mean 'n0'"),
+        ({"V0": (0, 1), "I_app": (0, 1)}, "no switch in 'I_app'"),
+    ],
+)
+def test_bad_windows(bounds, message):
+    with pytest.raises(ct.ModelError, match=message):
+        nm.switch_curve(nm.model("planar"), bounds)
+
+
+def test_the_map_is_split_by_the_curve():
+    chart = nm.excitability_map(
+        nm.model("planar"), {"V0": (-0.5, 0), "n0": (-0.3, 0.1)}, refinements=2
+    )
+    below = chart.y[:, None] < -2 / (1 + np.exp(5 * (1 + chart.x)))
+    assert (chart.types == np.where(below, "regenerative", "restorative")).all()
+    legend = [text.get_text() for text in chart.plot().get_legend().get_texts()]
+    assert sorted(legend) == ["regenerative", "restorative", "transcritical"]
