@@ -53,7 +53,7 @@ def sweep_blocks(
     kinds = next(column for column in points.values() if column.dtype.kind == "U")
     rows = []
     for kind in (kind for kind in Kind if kind in kinds):
-        places = points[first][kinds == kind]
+        places = points["row_" if first == "row" else first][kinds == kind]
         counts = len(places), len(np.unique(points["row"][kinds == kind]))
         spread = map(_number, np.quantile(places, [0, 0.5, 1]))
         rows.append([kind.label, kind, *map(str, counts), *spread])

@@ -109,7 +109,7 @@ def _find_header(texts: Sequence[str], known: list[str]) -> tuple[str, Line]:
         delimiter, line = candidate
         names = [name.casefold() for name in _uncommented(line.cells) if name]
         matches = sum(name in folded for name in names)
-        below = next(_data(texts, delimiter, line), Line(0, [])).cells
+        below = next(_lines(texts, delimiter, line.number), Line(0, [])).cells
         is_header = not all(map(NUMBER.fullmatch, names))
         fits = len(below) == len(line.cells) and all(NUMBER.fullmatch(c) for c in below if c)
         # A title may mention parameters too, but blanks alone part its words, and others join them.
