@@ -29,6 +29,7 @@ UNRESOLVED = -1
 NARROWEST_BRACKET = 2e-5  # closer to a branch point, rounding spoils the tangent
 PROBE_OFFSET = 0.04  # of the bracket, on each side of the expected zero
 MOST_PROBES = 24
+FLAT = 1e-11
 BRANCH_COINCIDENCE = 1e-3  # the tangent at a branch point is only interpolated
 MOST_ROOT_ITERATIONS = 40
 ROOT_TOLERANCE = 1e-2  # as a share of `Accuracy.coincidence`
@@ -89,9 +90,19 @@ def find_event(curve: Curve, track: Track, course: Course, row: int) -> int:
     for k in range(len(course.signs)):
         size = max(abs(track.tests[row, k]), abs(track.tests[TRIAL, k]))
         vanished = abs(track.tests[PROBE, k]) <= coincidence * size
-        if track.crossed[PROBE, k] and not vanished:
+        if track.crossed[PROBE, k] and not vanished and not _is_flat(curve, track, leading):
             return JUMP
     return EVENT if residual <= course.accuracy.residual else UNRESOLVED
+
+
+@kernel
+def _is_flat(curve: Curve, track: Track, test: int) -> bool:
+    """Whether the bracket of a branch point is so flat that rounding hides what is inside.
+
+    It is judged by the last unknown, which is a parameter.
+    """
+    slope = max(abs(track.tangents[LEFT, -1]), abs(track.tangents[RIGHT, -1]))
+    return test == BRANCH and slope * abs(separation(track, LEFT, RIGHT)) < FLAT * curve.scale[-1]
 
 
 @kernel
@@ -102,7 +113,7 @@ def _close_in(curve: Curve, track: Track, course: Course, test: int) -> bool:
     offset = PROBE_OFFSET * width
     slow = 0
     for _ in range(MOST_PROBES):
-        if width <= goal:
+        if width <= goal or _is_flat(curve, track, test):
             break
         left, right = track.tests[LEFT, test], track.tests[RIGHT, test]
         share = left / (left - right)

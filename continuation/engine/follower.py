@@ -34,6 +34,7 @@ UNRESOLVABLE_STEP = 1e-7
 ROWS_PER_STEP = 2
 
 
+@kernel
 def follow(curve: Curve, track: Track, course: Course, step: float) -> tuple[int, int, float]:
     """Correct the guess in row FIRST, then step until the curve ends or the track is full.
 

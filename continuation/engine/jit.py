@@ -34,20 +34,25 @@ def operation(declaration: Callable[..., Any]) -> Any:
 
 @functools.cache
 def compiled(function: Function, purpose: str, curve_type: type | None = None) -> Function:
-    """A kernel that Python can call: it releases the GIL, and is cached on disk.
+    """A kernel as Python calls it: it releases the GIL, and is cached on disk.
 
     numba's cache looks only at the file of the outermost function. So the cache entry is named
     after the contents of every file that the kernel may reach.
     """
     home = Path(sys.modules[(curve_type or function).__module__].__file__ or "").parent
-    twin = types.FunctionType(function.__code__, function.__globals__, function.__name__)
-    twin.__qualname__ = f"{function.__name__}_{home.name}_{_fingerprint(home)}"
-    _PURPOSES[twin] = purpose
+    # Bound as a global: numba would pickle a closure's contents into the key of its cache.
+    entry = types.FunctionType(_enter.__code__, {"__name__": __name__, "_kernel": function})
+    entry.__qualname__ = f"{function.__name__}_{home.name}_{_fingerprint(home)}"
+    _PURPOSES[entry] = purpose
     options = OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
     try:
-        return numba.njit(twin, cache=True, **options)
+        return numba.njit(entry, cache=True, **options)
     except RuntimeError:  # no folder is writable, so each process has to compile
-        return numba.njit(twin, **options)
+        return numba.njit(entry, **options)
+
+
+def _enter(*arguments: Any) -> Any:
+    return _kernel(*arguments)  # type: ignore[name-defined]  # noqa: F821
 
 
 @functools.cache

@@ -16,6 +16,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, type_callable
 
+from continuation.engine.references import Reference, by_reference
+
 # Without numba's runtime a kernel cannot allocate, and counts no references to its arrays.
 OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract"}}
 
@@ -24,7 +26,7 @@ def link(function: Callable[..., Any], choose: Callable[..., Callable[..., Any]]
     """Compile calls of `function` as calls of `choose(*argument_types)`."""
 
     def compilation(arguments: tuple[Any, ...]) -> Any:
-        return _compile(choose(*arguments), tuple(map(types.unliteral, arguments)))
+        return _compile(choose(*arguments), tuple(map(by_reference, arguments)))
 
     @type_callable(function)
     def _type_call(_: Any) -> Any:
@@ -46,6 +48,17 @@ def link(function: Callable[..., Any], choose: Callable[..., Callable[..., Any]]
 
 
 class _UnemittedLibrary(JITCodeLibrary):
+    constant_arguments: dict[str, int]  # the size in bytes of what each Reference points to
+
+    def add_ir_module(self, module: Any) -> None:
+        # A tuple never changes. Told so, LLVM keeps its arrays' addresses in registers.
+        for function in module.functions:
+            for argument in function.args:
+                if size := self.constant_arguments.get(argument.name):
+                    argument.add_attribute("noalias")
+                    argument.attributes.dereferenceable = size
+        super().add_ir_module(module)
+
     def _optimize_final_module(self) -> None:
         pass
 
@@ -59,6 +72,11 @@ def _compile(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
     flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
     target = cpu_target.target_context
     library = _UnemittedLibrary(target.codegen(), function.__name__)
+    library.constant_arguments = {
+        f"arg.{name}": target.get_abi_sizeof(target.get_value_type(argument.target))
+        for name, argument in zip(inspect.signature(function).parameters, arguments, strict=True)
+        if isinstance(argument, Reference)
+    }
     return compiler.compile_extra(
         cpu_target.typing_context, target, function, arguments, None, flags, {}, library=library
     )

@@ -15,6 +15,7 @@ Bounds = Mapping[str, tuple[float, float]]
 Progress = Callable[[str], object]
 
 TRUSTED_GUESS = 1e-2  # the share of a guess's size that its state's scale never falls below
+ONLY_HINT = 10.0  # a state's response counts for more when nothing else tells its size
 GENERIC_SHARE = 0.6180339887  # a place in the window where nothing special is likely to happen
 
 
@@ -83,15 +84,21 @@ class Window:
         """Taken at the guess, where a zero is exact: a computed zero may be rounding noise."""
         hint = TRUSTED_GUESS * self._partial_guess_scale
         hint[self.states :] = self._widths
-        return hint if hint.all() else nonlinear_scale(self.field, self._generic(self.guess), hint)
+        return self._with_zeros_sized(self.guess, hint)
 
     def _complete(self, point: Floats, scale: Floats) -> Floats:
         if scale.all():
             return scale
+        scale = self._with_zeros_sized(point, scale)
+        return np.where(scale > 0, scale, 1.0)
+
+    def _with_zeros_sized(self, point: Floats, scale: Floats) -> Floats:
+        if scale.all():
+            return scale
         generic = self._generic(point)
         scale = nonlinear_scale(self.field, generic, scale)
-        scale = natural_scale(self.field, generic, scale, self._ends)
-        return np.where(scale > 0, scale, 1.0)
+        response = natural_scale(self.field, generic, scale, self._ends)
+        return np.where(scale > 0, scale, ONLY_HINT * response)
 
     def _generic(self, point: Floats) -> Floats:
         low, high = self._ends

@@ -16,12 +16,13 @@ The details of a point are its multipliers, as (real, imaginary) pairs.
 import math
 from typing import NamedTuple
 
-from continuation.curves.cycles.collocation import condense, expand
+from continuation.curves.cycles.collocation import expand
 from continuation.curves.cycles.floquet import find_multipliers
 from continuation.curves.cycles.periodic import (
     ARCLENGTH,
     Periodic,
     anchor_phase,
+    linearize_orbit,
     measure_orbit,
     needs_new_mesh,
     set_border,
@@ -43,13 +44,6 @@ class CycleCurve(NamedTuple):
     scale: Floats
     weights: Floats
     periodic: Periodic
-
-
-@kernel
-def linearize_orbit(periodic: Periodic, point: Floats) -> bool:
-    if periodic.solver.determinant[0] == 0.0:  # nothing was solved yet: the guess sets the phase
-        anchor_phase(periodic, point)
-    return condense(periodic.collocation, point)
 
 
 @linearize.register(CycleCurve)

@@ -16,6 +16,7 @@ def orbit_extremes(samples: Floats) -> Floats:
     return extremes
 
 
+@kernel
 def _find_extremes(samples: Floats, extremes: Floats, coefficients: Floats) -> None:
     for orbit in range(samples.shape[0]):
         for name in range(samples.shape[2]):

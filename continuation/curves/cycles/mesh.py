@@ -97,6 +97,7 @@ def _within(budget: int, wanted: Floats) -> Floats:
     return wanted * (budget / max(wanted.sum(), budget))
 
 
+@kernel
 def _measure(
     model: Model,
     solver: Eigensolver,

@@ -9,7 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from continuation.curves.cycles.collocation import Collocation, make_collocation, scalar_start
+from continuation.curves.cycles.collocation import (
+    Collocation,
+    condense,
+    make_collocation,
+    scalar_start,
+)
 from continuation.curves.cycles.floquet import Floquet, make_floquet
 from continuation.curves.cycles.gauss import NODE_COUNT, SLOPES
 from continuation.curves.cycles.mesh import estimate_errors, fill_ranges
@@ -29,6 +34,7 @@ class Periodic(NamedTuple):
     solver: CyclicSolver
     floquet: Floquet
     extent: Extent
+    anchor: Floats  # (1,) the phase that an orbit must have
     ranges: Floats  # (states,)
     errors: Floats  # (intervals,)
     largest_error: float  # beyond this the mesh must change
@@ -49,6 +55,7 @@ def make_periodic(
         make_cyclic_solver(intervals, states, 1 + len(field.free)),
         make_floquet(intervals, states),
         make_extent(field, start_sizes),
+        np.full(1, math.nan),
         np.empty(states),
         np.empty(intervals),
         largest_error,
@@ -88,6 +95,27 @@ def anchor_phase(periodic: Periodic, point: Floats) -> None:
     factor = 1.0 / math.sqrt(squared)
     for k in range(len(system.widths) * states):
         normal[k] *= factor
+    periodic.anchor[0] = _phase(periodic, point)
+
+
+@kernel
+def linearize_orbit(periodic: Periodic, point: Floats) -> bool:
+    if math.isnan(periodic.anchor[0]):  # there is no last orbit, so the guess sets the phase
+        anchor_phase(periodic, point)
+    periodic.solver.borders[PHASE, -1] = periodic.anchor[0] - _phase(periodic, point)
+    return condense(periodic.collocation, point)
+
+
+@kernel
+def _phase(periodic: Periodic, point: Floats) -> float:
+    system, normal = periodic.collocation, periodic.solver.borders[PHASE]
+    states, phase = system.model.states, 0.0
+    for i in range(states):
+        total = 0.0
+        for j in range(len(system.widths)):
+            total += normal[j * states + i] * point[j * NODE_COUNT * states + i]
+        phase += total / system.sizes[i]
+    return phase
 
 
 @kernel

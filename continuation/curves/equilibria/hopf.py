@@ -2,7 +2,7 @@
 
 from continuation.curves.lyapunov import NormalForm, first_lyapunov, make_normal_form
 from continuation.curves.model import Model, evaluate_model, make_model
-from continuation.engine.jit import compiled
+from continuation.engine.jit import compiled, kernel
 from continuation.model.field import VectorField
 from continuation.results.arrays import Complexes, Floats
 
@@ -19,6 +19,7 @@ def hopf_normal_form(
     return run(make_model(field), form, point, scale, omega), form.vectors[0]
 
 
+@kernel
 def _lyapunov_at(
     model: Model, form: NormalForm, point: Floats, scale: Floats, omega: float
 ) -> float:

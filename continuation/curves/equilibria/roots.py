@@ -55,6 +55,7 @@ def find_roots(
     return roots[:count], sources[:count]
 
 
+@kernel
 def _find_roots(
     solver: _Solver, guesses: Floats, methods: Ints, roots: Floats, sources: Ints
 ) -> int:

@@ -54,6 +54,7 @@ def _spectral_sizes(field: VectorField, point: Floats) -> Floats:
     return np.sort(np.abs(np.linalg.eigvals(jacobian)))
 
 
+@kernel
 def _raise_to_response(
     model: Model, point: Floats, ends: Floats, scale: Floats, work: Floats
 ) -> None:
