@@ -1,17 +1,19 @@
 """A bifurcation diagram, and the questions it answers."""
 
+import warnings
 from collections.abc import Iterable, Mapping
 from os import PathLike
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
 from continuation.exploration.findings import Findings
+from continuation.exploration.following import follow_point
 from continuation.exploration.ranges import stable_ranges
 from continuation.exploration.solutions import solutions_at
 from continuation.exploration.window import Bounds, Window
 from continuation.model.system import System
-from continuation.request import checked_count, checked_number
-from continuation.results.errors import ModelError, unknown_name
+from continuation.request import checked_bounds, checked_count, checked_number
+from continuation.results.errors import ContinuationWarning, ModelError, unknown_name
 from continuation.results.kinds import Kind
 from continuation.results.records import Branch, Point
 
@@ -73,6 +75,25 @@ class Diagram:
         count = checked_count("count", count, 1)
         return stable_ranges(self.branches, self._points, name, high - low, count)
 
+    def follow(self, point: Point, bounds: Bounds, *, cycles: bool = False) -> "Diagram":
+        """A new diagram from one of this diagram's points.
+
+        With two parameters in `bounds`, or just the new one, a special point is followed as a
+        curve. With one parameter of this diagram, the result is the branch that starts there: the
+        cycles of a Hopf point, or the doubled cycles of a period doubling. `cycles` adds the
+        cycles, or their curves, that are born on what is followed.
+        """
+        if not isinstance(point, Point) or not set(self.system.states) <= set(point.names):
+            raise ModelError(f"`follow` takes a point of this diagram, not {point!r}.")
+        bounds = checked_bounds(bounds)
+        if point.kind.label and len(bounds) == len(self.bounds) == 1:
+            bounds = {**self.bounds, **bounds}
+        values = {name: point[name] for name in self.system.parameters}
+        window = Window(self.system.with_parameters(**values), bounds, self._max_step())
+        settings = {**self.settings, "cycles": bool(cycles), "search": False, "doublings": 0}
+        settings.pop("omissions", None)
+        return warn_of_failures(assemble(window, follow_point(window, point, cycles), settings))
+
     def failures(self) -> list[str]:
         """Where and why the diagram is incomplete. `trace` gives each of these as a warning."""
         messages = [
@@ -115,6 +136,9 @@ class Diagram:
         self.bounds = MappingProxyType(state["bounds"])
         self.settings = MappingProxyType(state["settings"])
 
+    def _max_step(self) -> float | None:
+        return float(self.settings["max_step"]) if "max_step" in self.settings else None
+
     def _omissions(self) -> list[str]:
         return str(self.settings.get("omissions", "")).splitlines()
 
@@ -127,3 +151,9 @@ def assemble(window: Window, findings: Findings, settings: Settings) -> Diagram:
     if findings.omissions:
         settings = settings | {"omissions": "\n".join(findings.omissions)}
     return Diagram(window.system, window.bounds, findings.branches, findings.points, settings)
+
+
+def warn_of_failures(diagram: Diagram) -> Diagram:
+    for message in diagram.failures():
+        warnings.warn(message, ContinuationWarning, stacklevel=3)
+    return diagram

@@ -1,17 +1,17 @@
 """The functions that compute diagrams."""
 
-import warnings
 from collections.abc import Mapping
 from dataclasses import replace
 
-from continuation.diagram import Diagram, Settings, assemble
+from continuation.diagram import Diagram, Settings, assemble, warn_of_failures
+from continuation.exploration.charts.chart import explore_chart
 from continuation.exploration.equilibrium_branches import EquilibriumBranches
 from continuation.exploration.one_parameter import explore_branches, explore_simulated
 from continuation.exploration.window import Bounds, Progress, Window
 from continuation.model.field import vector_field
 from continuation.model.system import System
 from continuation.request import checked_bounds, checked_count, checked_number, checked_system
-from continuation.results.errors import ContinuationWarning, ModelError
+from continuation.results.errors import ModelError
 from continuation.results.kinds import Kind
 
 SHORTEST_MAX_STEP = 1e-6
@@ -72,7 +72,8 @@ def compute_diagram(
     if max_step is not None:
         settings["max_step"] = max_step = float(max_step)
     window = Window(system, bounds, max_step, progress)
-    return assemble(window, explore_branches(window, cycles, search, doublings), settings)
+    explore = explore_branches if len(bounds) == 1 else explore_chart
+    return assemble(window, explore(window, cycles, search, doublings), settings)
 
 
 def check_request(
@@ -135,9 +136,3 @@ def trace_zeros(system: System, bounds: Bounds, *, kind: str, search: bool = Fal
     zeros.explore(search)
     branches = [replace(branch, kind=Kind(kind)) for branch in zeros.branches]
     return warn_of_failures(Diagram(system, bounds, branches, (), {"search": bool(search)}))
-
-
-def warn_of_failures(diagram: Diagram) -> Diagram:
-    for message in diagram.failures():
-        warnings.warn(message, ContinuationWarning, stacklevel=3)
-    return diagram

@@ -8,9 +8,9 @@ from typing import Any
 
 from numba import types
 from numba.core import cgutils
+from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_cast, lower_getattr_generic, models, register_model
-from numba.core.typeconv import Conversion
 
 
 class Reference(types.Type):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from continuation.curves.equilibria.branching import analyse_branch_point
 from continuation.curves.equilibria.roots import NEAREST, RELAX, find_roots
 from continuation.engine.track import Outcome
 from continuation.exploration import starts
@@ -70,6 +71,17 @@ class EquilibriumBranches:
                 self.complete = False
             elif self.window.contains(point):
                 seeds.extend(self._follow(point, tangent, first_step))
+
+    def add_special(self, point: Floats, kind: Kind) -> None:
+        """Follow the branches through an equilibrium at which the parameter may not be held."""
+        scale = self.window.scale_at(point)
+        generic = scale * np.cos(1.0 + 2.4 * np.arange(len(scale)) ** 2)
+        if not Kind.BRANCH_POINT.includes(kind):
+            self.add(point, generic)
+            return
+        _, directions = analyse_branch_point(self.window.field, point, generic, scale)
+        for seed in self._switch(point, directions, scale):
+            self.add(*seed)
 
     def _start(self) -> Floats | None:
         """The equilibrium nearest the guess, carried into the window if it lies outside."""

@@ -6,12 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
+from continuation.exploration.charts.cycle_family import locus_family
+from continuation.exploration.charts.locus_problem import (
+    locus_details,
+    locus_point,
+    locus_problem,
+    locus_scale,
+)
 from continuation.exploration.cycles.crossings import solve_between
 from continuation.exploration.cycles.stretches import CycleFamily
 from continuation.exploration.equilibrium_problem import equilibrium_details, equilibrium_problem
 from continuation.exploration.walking import walk_to_value
 from continuation.exploration.window import Window
 from continuation.results.errors import ContinuationWarning
+from continuation.results.kinds import Kind
 from continuation.results.records import Branch, Point
 
 # As shares of the window: a row this near is the answer, and a solve must come this near.
@@ -66,16 +74,32 @@ def _solve_between(
     first, second = window.points(branch.values[[start, towards]])
     if branch.orbits:
         family = CycleFamily(window, window.scale_at(first), smallest_amplitude=0.0)
+        if branch.kind is not Kind.CYCLE:
+            family = locus_family(window, branch.point(start))
+            family.smallest_amplitude = 0.0
         return solve_between(family, branch, start, towards, name, value)
-    bare = "eigenvalues" not in branch.details
-    problem = equilibrium_problem(window, window.scale_at(first), bare)
-    unknown = (*window.field.states, *window.field.free).index(name)
+    unknown, is_locus = (
+        (*window.field.states, *window.field.free).index(name),
+        len(window.bounds) == 2,
+    )
+    if is_locus:
+        omegas = branch.details.get("omega", np.zeros(len(branch)))[[start, towards]]
+        first, second = (
+            locus_point(branch.kind, z, w) for z, w in zip((first, second), omegas, strict=True)
+        )
+        problem = locus_problem(window, branch.kind, locus_scale(window, branch.kind, first))
+    else:
+        problem = equilibrium_problem(
+            window, window.scale_at(first), "eigenvalues" not in branch.details
+        )
     path = walk_to_value(problem, first, second, unknown, value).rows(slice(-1, None))
     if not len(path.points):
         return None
-    return replace(
-        branch, values=window.table(path.points), details=equilibrium_details(path)
-    ).point(0)
+    details = (
+        locus_details(branch.kind, path, window.states) if is_locus else equilibrium_details(path)
+    )
+    values = window.table(path.points[:, : len(window.guess)])
+    return replace(branch, values=values, details=details).point(0)
 
 
 def _is_same(point: Point, other: Point, size: np.ndarray) -> bool:

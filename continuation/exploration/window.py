@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +11,7 @@ from continuation.curves.equilibria.scales import natural_scale, nonlinear_scale
 from continuation.model.field import vector_field
 from continuation.model.system import System
 from continuation.results.arrays import Floats, Ints
+from continuation.results.records import Point
 
 Bounds = Mapping[str, tuple[float, float]]
 Progress = Callable[[str], object]
@@ -117,6 +119,15 @@ class Window:
         """Rows of `names`, or one such row, as z."""
         columns = [self.names.index(name) for name in (*self.field.states, *self.field.free)]
         return np.ascontiguousarray(table[..., columns])
+
+    def coordinates(self, point: Point) -> Floats:
+        """z for a point of any diagram of this system."""
+        return np.array([point[name] for name in (*self.field.states, *self.field.free)])
+
+    def restated(self, point: Point) -> Point:
+        """Such a point, with this window's parameters as the ones that vary."""
+        values = np.array([point[name] for name in self.names])
+        return replace(point, names=self.names, values=values, fixed=self.fixed)
 
     def contains(self, point: Floats) -> bool:
         """Whether z is in the window, and its eliminated states are in their domain."""

@@ -14,7 +14,7 @@ from continuation.exploration.cycles import seeds
 from continuation.exploration.cycles.crossings import SAME_CYCLE, passage, signature
 from continuation.exploration.cycles.discrete import Cycle
 from continuation.exploration.cycles.events import event_kind
-from continuation.exploration.cycles.leg import CycleLeg, follow_leg
+from continuation.exploration.cycles.leg import CycleLeg, follow_leg, in_order
 from continuation.exploration.cycles.recording import cycle_branch
 from continuation.exploration.cycles.stretches import ACCURACY, CycleFamily, Stretch
 from continuation.exploration.equilibrium_branches import EquilibriumBranches
@@ -25,6 +25,7 @@ from continuation.results.records import Branch, Point
 MOST_BRANCHES = 60
 SMALLEST_AMPLITUDE = 1e-3
 NEAR_HOPF = 0.02
+FIRST_STEP = 0.2 * ACCURACY.longest_step
 # Points nearer than this share of the window to a homoclinic end cannot be told from it.
 BESIDE_LIMIT = 1e-7
 
@@ -52,7 +53,7 @@ class CycleBranches:
 
     def add_from_hopf(self, hopf: Point) -> None:
         self._used_hopfs.append(hopf)
-        family = self._family(self.window.points(hopf.values))
+        family = self.family_at(self.window.points(hopf.values))
         origin = seeds.hopf_cycle(self.window, hopf, family.start_sizes)
         first = seeds.step_off(family, origin)
         if first is None:
@@ -66,13 +67,29 @@ class CycleBranches:
 
     def add_guess(self, guess: Cycle) -> bool:
         """Follow the branch through the cycle near a guess. False if there is no such cycle."""
-        family = self._family(guess.centre)
+        family = self.family_at(guess.centre)
         cycle = family.refined(guess)
         if cycle is None:
             return False
-        self._follow_both_ways(family, cycle, 0.2 * ACCURACY.longest_step, 0)
+        self._follow_both_ways(family, cycle, FIRST_STEP, 0)
         self._drain()
         return True
+
+    def add_from_cycle(self, family: CycleFamily, cycle: Cycle, point: Point) -> None:
+        """Follow the branch through a stored cycle; at a doubling, the doubled one as well."""
+        widths = np.append(1.0, family.start_sizes[-1])
+        for generic in ((0.0, 1.0), (1.0, 0.0)):  # at a fold, the parameter cannot be held
+            cycle.tangent[-2:] = generic * widths
+            start = family.corrected(cycle)
+            if (
+                start
+                and np.abs(signature(family, start) - signature(family, cycle)).max() < SAME_CYCLE
+            ):
+                self._follow_both_ways(family, start, FIRST_STEP, 0)
+                if point.kind is Kind.PERIOD_DOUBLING:
+                    self.add_doubled(family, start, point, 1)
+                break
+        self._drain()
 
     def add_doubled(self, family: CycleFamily, cycle: Cycle, point: Point, level: int) -> None:
         """Follow the branch that is born in a period doubling."""
@@ -94,7 +111,7 @@ class CycleBranches:
         else:
             self._follow_both_ways(family, first[0], 1.7 * first[1], level)
 
-    def _family(self, centre: Floats) -> CycleFamily:
+    def family_at(self, centre: Floats) -> CycleFamily:
         return CycleFamily(self.window, self.window.scale_at(centre), SMALLEST_AMPLITUDE)
 
     def _folds(self) -> list[Point]:
@@ -121,8 +138,7 @@ class CycleBranches:
 
     def _record(self, family: CycleFamily, back: CycleLeg, forth: CycleLeg, level: int) -> None:
         back, forth = self._with_hopf(family, back), self._with_hopf(family, forth)
-        stretches = [stretch.rows(slice(None, None, -1)) for stretch in back.stretches[::-1]]
-        stretches = [s for s in stretches + forth.stretches if len(s.path.marks)]
+        stretches = in_order(back, forth)
         limits = [leg.limit for leg in (back, forth) if leg.limit]
         events = _confirmed_events(family, stretches, limits)
         branch = cycle_branch(self.window, stretches, (back.end, forth.end))

@@ -26,33 +26,41 @@ def limit_point(
     family: CycleFamily, stretches: list[Stretch], folds: list[Point], leniency: float = 1.0
 ) -> Point | None:
     """The saddle or the fold that the last orbits tend to, as a homoclinic or SNIC point."""
-    width = family.start_sizes[-1]
-    if not _recent_drift(stretches) < leniency * ARRIVED * width:
+    if not recent_drift(family, stretches) < leniency * ARRIVED:
         return None
     cycle = stretches[-1].cycle(-1)
+    if saddle := saddle_beside(family, cycle, leniency * NEAR_SADDLE):
+        return saddle
     sizes = family.sizes(cycle)
-    slowest = _slowest_point(cycle, sizes)
-    roots, _ = find_roots(family.window.field, slowest[None], np.array([NEAREST]), sizes)
-    if len(roots) and _distance(cycle, roots[0], sizes) < min(
-        leniency * NEAR_SADDLE, NEAR_FOLD * 5
-    ):
-        saddle = equilibrium_point(family.window, roots[0], Kind.HOMOCLINIC)
-        if saddle.eigenvalues[0].real > 0:
-            return saddle
     return _fold_ahead(family, cycle, folds, sizes) or _fold_ahead(
-        family, cycle, _local_folds(family, slowest), sizes
+        family, cycle, _local_folds(family, _slowest_point(cycle, sizes)), sizes
     )
 
 
-def _recent_drift(stretches: list[Stretch]) -> float:
-    """The largest |dp / d log T| since the period was clearly shorter; infinite if it never was."""
-    newest, drift = stretches[-1].path.points[-1, -2], 0.0
+def saddle_beside(family: CycleFamily, cycle: Cycle, nearness: float) -> Point | None:
+    """The saddle at which an orbit lingers, within this share of the orbit's size."""
+    sizes = family.sizes(cycle)
+    slowest = _slowest_point(cycle, sizes)
+    roots, _ = find_roots(family.window.field, slowest[None], np.array([NEAREST]), sizes)
+    if not len(roots) or _distance(cycle, roots[0], sizes) > nearness:
+        return None
+    saddle = equilibrium_point(family.window, roots[0], Kind.HOMOCLINIC)
+    return saddle if saddle.eigenvalues[0].real > 0 > saddle.eigenvalues[-1].real else None
+
+
+def recent_drift(family: CycleFamily, stretches: list[Stretch]) -> float:
+    """The largest scaled |dp / d log T| since the period was clearly shorter; else infinite."""
+    widths = family.start_sizes[stretches[0].states :]
+    column = -1 - len(widths)
+    newest, drift = stretches[-1].path.points[-1, column], 0.0
     for stretch in reversed(stretches):
         points, tangents = stretch.path.points[::-1], stretch.path.tangents[::-1]
-        for log_period, (period_rate, rate) in zip(points[:, -2], tangents[:, -2:], strict=True):
-            if log_period > newest or period_rate == 0:
+        rates = np.abs(tangents[:, column + 1 :] / widths).max(axis=1)
+        rows = zip(points[:, column], np.abs(tangents[:, column]), rates, strict=True)
+        for log_period, period_rate, rate in rows:
+            if log_period > newest or rate > period_rate:
                 return np.inf
-            drift = max(drift, abs(rate / period_rate))
+            drift = max(drift, rate / period_rate)
             if newest - log_period > OBSERVED_GROWTH:
                 return drift
     return np.inf

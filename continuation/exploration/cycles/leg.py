@@ -69,6 +69,12 @@ def follow_leg(
     return CycleLeg(stretches, end)
 
 
+def in_order(back: CycleLeg, forth: CycleLeg) -> list[Stretch]:
+    """Two legs from one start as a single curve."""
+    reversed_back = [stretch.rows(slice(None, None, -1)) for stretch in back.stretches[::-1]]
+    return [stretch for stretch in reversed_back + forth.stretches if len(stretch.path.marks)]
+
+
 def cycle_reason(family: CycleFamily, last: Cycle, outcome: Outcome) -> End:
     farthest = last.nodes[np.abs(last.nodes).argmax(axis=0), np.arange(last.states)]
     return reason(family.window, outcome, np.append(farthest, last.parameters), family.start_sizes)

@@ -27,7 +27,7 @@ def hopf_cycle(window: Window, hopf: Point, sizes: Floats) -> Cycle:
     """The cycle of no size at a Hopf point. Its tangent is the oscillation of amplitude 1."""
     z, states = window.points(hopf.values), window.states
     _, eigenvector = hopf_normal_form(window.field, z, sizes, hopf.omega)
-    eigenvector /= np.abs(eigenvector / sizes[:states]).max()
+    eigenvector *= sizes[:states] / np.abs(eigenvector).max()
     mesh = np.linspace(0.0, 1.0, FEWEST_INTERVALS + 1)
     period = 2 * math.pi / hopf.omega
     cycle = sampled_cycle(lambda t: np.tile(z[:states], (len(t), 1)), mesh, period, z[states:])
@@ -43,17 +43,17 @@ def hopf_row(cycle: Cycle, hopf: Point, like: Path) -> Stretch:
     exponents[critical] = 0.0
     others = np.delete(exponents, critical[0])
     multipliers = np.exp(np.minimum(others.real, LARGEST_LOG) + 1j * others.imag)
-    return _special_row(cycle, np.append(1.0, multipliers), like)
+    return special_row(cycle, np.append(1.0, multipliers), like)
 
 
 def doubling_row(cycle: Cycle, doubling: Point, like: Path) -> Stretch:
     """The cycle of a period doubling, gone round twice, as the first row of the new branch."""
     multipliers = doubling.multipliers
     bounded = multipliers / np.maximum(np.abs(multipliers) * math.exp(-LARGEST_LOG / 2), 1.0)
-    return _special_row(cycle, bounded**2, like)
+    return special_row(cycle, bounded**2, like)
 
 
-def _special_row(cycle: Cycle, multipliers: Complexes, like: Path) -> Stretch:
+def special_row(cycle: Cycle, multipliers: Complexes, like: Path) -> Stretch:
     row = Path._make([np.zeros_like(column[:1]) for column in like])
     row.details[0, : 2 * cycle.states] = multipliers.view(float)
     row.marks[0] = EVENT

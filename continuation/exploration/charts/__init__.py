@@ -1,0 +1,1 @@
+"""Charts in two parameters: slices for seeds, and the curves through them."""
