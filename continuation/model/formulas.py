@@ -23,6 +23,7 @@ from continuation.model.limits import DEEPEST_DIFF
 from continuation.model.overflow import without_overflow
 from continuation.model.parser import parse
 from continuation.model.singularities import without_singularities
+from continuation.model.tokens import shortened
 from continuation.results.errors import ModelError
 
 Texts = tuple[tuple[str, str], ...]
@@ -164,5 +165,5 @@ def check_acyclic(uses: Mapping[str, Iterable[str]]) -> None:
     try:
         TopologicalSorter(uses).prepare()
     except CycleError as error:
-        cycle = " -> ".join(reversed(error.args[1]))
+        cycle = shortened(" -> ".join(reversed(error.args[1])))
         raise ModelError(f"The definitions are circular: {cycle}.") from None

@@ -7,5 +7,5 @@ MOST_OPERATIONS = 2_000_000  # in one derivative of a model
 DEEPEST_NESTING = 60  # of parentheses, calls and powers in one expression
 DEEPEST_DIFF = 4  # of diff() within diff()
 LONGEST_RANGE = 10_000  # of an XPP array or sum
-MOST_EXPANDED = 1_000_000  # terms of an XPP file with its functions and sums written out
+MOST_EXPANDED = 500_000  # terms of an XPP file with its functions and sums written out
 DEEPEST_CALLS = 100  # of XPP functions calling each other or themselves

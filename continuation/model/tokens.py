@@ -9,7 +9,7 @@ from typing import NamedTuple
 from continuation.model.limits import DEEPEST_NESTING
 from continuation.results.errors import ModelError
 
-NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 SHOWN_EITHER_SIDE = 60
 
 # What a formula picks up when it is pasted from a paper. Each keeps its column.

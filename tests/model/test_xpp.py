@@ -75,6 +75,7 @@ def test_however_it_was_saved(read, content):
         ("(a<0)|(b<0)", 0),
         ("not(0)*3+not(a)", 3),
         ("not a<1", 1),
+        ("a>not(0)", 1),
         ("1|0+2", 3),
         ("if(a>b)then(1)else(if(c)then(2)else(3))*5", 10),
         ("heav(0)+sign(0)+flr(-1.5)", -1),

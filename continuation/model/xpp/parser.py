@@ -130,13 +130,13 @@ class _Parser(TokenReader):
             node = self.signed()
         if sign == "-":
             self.arithmetic([node])
-        return node if sign == "+" else call("neg" if sign == "-" else "not", node)
+        return _prefixed(sign, node)
 
     def power(self) -> Node:
         node, raised = self.operand(), False
         while sign := self.accept("^", "**", *RELATIONS):
             self.arithmetic([node])
-            right = -self.operand() if self.accept("+", "-") == "-" else self.operand()
+            right = _prefixed(self.accept("+", "-", "not"), self.operand())
             if sign in RELATIONS:
                 node = relation(sign, node, right)
                 self.comparisons.add(node)
@@ -218,6 +218,10 @@ class _Parser(TokenReader):
         if len(args) != count:
             raise self.error(wrong_count(function.text, count, len(args)), function)
         return tuple(args)
+
+
+def _prefixed(sign: str, node: Node) -> Node:
+    return -node if sign == "-" else call("not", node) if sign == "not" else node
 
 
 def _modulo(a: Node, b: Node) -> Node:

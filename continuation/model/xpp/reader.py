@@ -103,8 +103,10 @@ class _Translation:
             circular.difference_update(ready)
             sorter.done(*ready)
         needed = sorted(circular & symbols_in(equations.values())) if circular else []
+        unseen = circular.difference(needed)
         for key in needed:
-            needed += [used for used in uses[key] if used in circular and used not in needed]
+            needed += [used for used in uses[key] if used in unseen]
+            unseen.difference_update(uses[key])
         try:
             check_acyclic({key: uses[key] for key in needed})
         except ModelError as error:

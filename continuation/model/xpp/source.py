@@ -45,7 +45,7 @@ class Source:
     def lines(self) -> Iterator[Line]:
         """Logical lines: a backslash drops the rest of its line and joins on the next."""
         parts: list[str] = []
-        texts = re.split("\r*\n|\r", self._text().translate(RESPELLING))
+        texts = re.split("\r{0,2}\n|\r", self._text().translate(RESPELLING))
         for number, text in enumerate([*texts, ""], start=1):
             if parts and is_comment(parts[0]) and text.strip() and not is_comment(text):
                 self.warn(

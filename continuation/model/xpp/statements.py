@@ -22,7 +22,7 @@ REFUSED_COMMANDS = {
 }
 COMMANDS_WITHOUT_EFFECT = ("se", "b", "on", "op")  # presets, boundary conditions, output, options
 HEAD = re.compile(r"([^ =/'(]*)(?: *(=)|([/'(])| |$)")
-TABLE = re.compile(r"(\S+)\s+%\s+([0-9]{1,9})\s+(\S+)\s+(\S+)\s+(\S.*)")
+TABLE = re.compile(r"\s*(\S+)\s+%\s+([0-9]{1,9})\s+(\S+)\s+(\S+)\s+(\S.*)")
 
 
 class Role(StrEnum):
@@ -221,7 +221,7 @@ class _Reader:
     def table(self, line: Line, start: int) -> None:
         if "%" not in line.text:
             raise self.source.refusal(line, "tables read from files (table)")
-        match = TABLE.search(line.text, start)
+        match = TABLE.match(line.text, start)
         if not match or not all(map(values.SIGNED_NUMBER.fullmatch, match.group(3, 4))):
             raise self.source.error(line, "expected table name % points low high formula")
         grid = int(match[2]), float(match[3]), float(match[4])
