@@ -66,7 +66,7 @@ def follow(curve: Curve, track: Track, course: Course, step: float) -> tuple[int
             outcome = Outcome.MARGIN
         if outcome == Outcome.OK and accept(curve, track.points[row], track.tangents[row]):
             outcome = Outcome.PAUSED
-    return outcome.value, row + 1 - FIRST, step
+    return outcome.value, row + 1 - FIRST, math.copysign(min(abs(step), cautious), step)
 
 
 @kernel

@@ -10,6 +10,7 @@ from continuation.results.records import Branch, Point
 # Branches that meet in a point each locate it for themselves, to this share of the window.
 SAME_VALUE = 1e-8
 BESIDE_LIMIT = 1e-2  # of the branch's own extent
+LIMIT_NOISE = 3e-6  # the mesh makes the longest orbits scatter about their limit by this share
 
 
 def stable_ranges(
@@ -39,6 +40,7 @@ def _stable_stretches(
         if end is End.INFINITE_PERIOD and limits:  # the last orbit stops just short of its limit
             nearest = limits[np.argmin(np.abs(np.subtract(limits, values[row])))]
             if abs(nearest - values[row]) < BESIDE_LIMIT * np.ptp(values):
+                values[np.abs(values - nearest) < LIMIT_NOISE * np.ptp(values)] = nearest
                 values[row] = nearest
     stable = np.concatenate([[False], branch.stable[:-1] | branch.stable[1:], [False]])
     # A stretch also ends in a row that is itself unstable, such as a fold between stable sheets.

@@ -16,7 +16,7 @@ from continuation.curves.cycles.collocation import (
     scalar_start,
 )
 from continuation.curves.cycles.floquet import Floquet, make_floquet
-from continuation.curves.cycles.gauss import NODE_COUNT, SLOPES
+from continuation.curves.cycles.gauss import NODE_COUNT, SLOPES, STAGES
 from continuation.curves.cycles.mesh import estimate_errors, fill_ranges
 from continuation.curves.metric import STATES_AT_FULL_WEIGHT, Extent, make_extent, state_margin
 from continuation.engine.cyclic import CyclicSolver, make_cyclic_solver
@@ -131,7 +131,11 @@ def set_border(periodic: Periodic, which: int, border: Floats, scale: Floats) ->
 
 @kernel
 def measure_orbit(periodic: Periodic, point: Floats) -> tuple[float, float]:
-    """The largest scaled half range of a state, and the orbit's margin."""
+    """The largest scaled half range of a state, and the orbit's margin.
+
+    An orbit that has shrunk through an equilibrium comes out half a period on, and would retrace
+    its branch. Its amplitude counts as negative.
+    """
     system = periodic.collocation
     states = system.model.states
     amplitude, margin = 0.0, math.inf
@@ -143,7 +147,21 @@ def measure_orbit(periodic: Periodic, point: Floats) -> tuple[float, float]:
         for value in (low, high):
             slack = periodic.largest_error  # an orbit may hug the edge of the domain
             margin = min(margin, state_margin(periodic.extent, i, value, system.sizes[i]) + slack)
+    amplitude = math.copysign(amplitude, _alignment(periodic, point))
     return amplitude, min(margin, amplitude - periodic.smallest_amplitude)
+
+
+@kernel
+def _alignment(periodic: Periodic, point: Floats) -> float:
+    """Positive if the orbit moves as the last one did."""
+    system, normal = periodic.collocation, periodic.solver.borders[PHASE]
+    states, total = system.model.states, 0.0
+    for j in range(len(system.widths)):
+        for i in range(states):
+            first = j * NODE_COUNT * states + i
+            motion = point[first + STAGES * states] - point[first]
+            total += normal[j * states + i] * motion / system.sizes[i]
+    return total
 
 
 @kernel

@@ -13,7 +13,7 @@ from continuation.engine.track import EVENT, REGULAR
 from continuation.exploration.cycles import seeds
 from continuation.exploration.cycles.crossings import SAME_CYCLE, passage, signature
 from continuation.exploration.cycles.discrete import Cycle
-from continuation.exploration.cycles.events import event_kind
+from continuation.exploration.cycles.events import event_kinds
 from continuation.exploration.cycles.leg import CycleLeg, follow_leg, in_order
 from continuation.exploration.cycles.recording import cycle_branch
 from continuation.exploration.cycles.stretches import ACCURACY, CycleFamily, Stretch
@@ -203,12 +203,11 @@ def _confirmed_events(
     events, first = [], 0
     for stretch in stretches:
         path = stretch.path
-        for row in np.flatnonzero((path.marks == EVENT) & path.crossed.any(axis=1)):
-            kind, cycle = event_kind(stretch, row), stretch.cycle(row)
+        for row in np.flatnonzero((path.marks != REGULAR) & path.crossed.any(axis=1)):
+            kinds, cycle = event_kinds(stretch, row), stretch.cycle(row)
             gaps = [abs(limit.values[-1] - cycle.parameters[0]) for limit in limits]
-            if kind is None:
-                path.marks[row] = REGULAR
-            elif min(gaps, default=math.inf) > BESIDE_LIMIT * family.start_sizes[-1]:
-                events.append((first + int(row), kind, cycle))
+            path.marks[row] = EVENT if kinds else REGULAR
+            if min(gaps, default=math.inf) > BESIDE_LIMIT * family.start_sizes[-1]:
+                events += [(first + int(row), kind, cycle) for kind in kinds]
         first += len(path.marks)
     return events

@@ -4,22 +4,35 @@ import numpy as np
 
 from continuation.curves.cycles.curve import DOUBLING, MODULUS, TRUSTED_GAUGE, UNIT
 from continuation.engine.curve import BRANCH
-from continuation.engine.track import EVENT
+from continuation.engine.track import EVENT, JUMP
 from continuation.exploration.cycles.discrete import Cycle
 from continuation.exploration.cycles.stretches import Stretch
+from continuation.results.arrays import Bools, Complexes
 from continuation.results.kinds import Kind
 
 ON_UNIT_CIRCLE = 0.05
+SWEEPING_MULTIPLIER = 1.0 + ON_UNIT_CIRCLE
 SAME_HALVES = 1e-3  # of each state's range
 
 
-def event_kind(stretch: Stretch, row: int) -> Kind | None:
-    """None unless trusted multipliers bear the event out."""
+def event_kinds(stretch: Stretch, row: int) -> list[Kind]:
+    """Those that trusted multipliers bear out."""
     path = stretch.path
     crossed, multipliers = path.crossed[row], path.details[row, : 2 * stretch.states].view(complex)
-    if path.marks[row] != EVENT or not abs(multipliers[0] - 1) < TRUSTED_GAUGE:
-        return None
-    others = multipliers[1:]
+    if not abs(multipliers[0] - 1) < TRUSTED_GAUGE:
+        return []
+    if path.marks[row] == EVENT:
+        kind = _located_kind(crossed, multipliers[1:])
+        return [kind] if kind else []
+    if path.marks[row] == JUMP and abs(multipliers[1]) > SWEEPING_MULTIPLIER:
+        # On a canard a huge multiplier changes sign within the shortest step. It has passed
+        # through 1 and -1, though no orbit in floating point shows it there.
+        passed = {Kind.CYCLE_FOLD: crossed[UNIT], Kind.PERIOD_DOUBLING: crossed[DOUBLING]}
+        return [kind for kind, changed in passed.items() if changed and not crossed[BRANCH]]
+    return []
+
+
+def _located_kind(crossed: Bools, others: Complexes) -> Kind | None:
     if np.abs(others - 1).min() < ON_UNIT_CIRCLE and (crossed[BRANCH] or crossed[UNIT]):
         return Kind.CYCLE_BRANCH_POINT if crossed[BRANCH] else Kind.CYCLE_FOLD
     if np.abs(others + 1).min() < ON_UNIT_CIRCLE and crossed[DOUBLING]:

@@ -5,7 +5,7 @@ import numpy as np
 from continuation.curves.cycles.gauss import NODE_COUNT
 from continuation.curves.equilibria.roots import NEAREST, find_roots
 from continuation.exploration.cycles.discrete import Cycle
-from continuation.exploration.cycles.stretches import CycleFamily, Stretch
+from continuation.exploration.cycles.stretches import ERROR_TARGET, CycleFamily, Stretch
 from continuation.exploration.equilibrium_branches import EquilibriumBranches
 from continuation.exploration.equilibrium_problem import equilibrium_point
 from continuation.results.arrays import Floats
@@ -16,6 +16,11 @@ from continuation.results.records import Point
 # of e in the period, all the while that the period grew by this much in its logarithm.
 ARRIVED = 1e-7
 OBSERVED_GROWTH = 0.15
+# The parameter nears a homoclinic point exponentially in the time spent at the saddle. So it has
+# also arrived after this many e-foldings there, even if the mesh's error keeps it moving.
+SETTLED_FOLDINGS = 16.0
+AT_SADDLE = 0.03
+FINER = 1e-2
 NEAR_SADDLE = 1e-3
 NEAR_FOLD = 1e-2
 INVERSE_SQUARE_LAW = 0.2  # the allowed mismatch, as a share of the distance left
@@ -26,11 +31,15 @@ def limit_point(
     family: CycleFamily, stretches: list[Stretch], folds: list[Point], leniency: float = 1.0
 ) -> Point | None:
     """The saddle or the fold that the last orbits tend to, as a homoclinic or SNIC point."""
-    if not recent_drift(family, stretches) < leniency * ARRIVED:
+    drift, cycle = recent_drift(family, stretches), stretches[-1].cycle(-1)
+    if drift == np.inf:
         return None
-    cycle = stretches[-1].cycle(-1)
-    if saddle := saddle_beside(family, cycle, leniency * NEAR_SADDLE):
-        return saddle
+    has_arrived = drift < leniency * ARRIVED
+    saddle = saddle_beside(family, cycle, leniency * NEAR_SADDLE)
+    if saddle and (has_arrived or _foldings_at(family, cycle, saddle) > SETTLED_FOLDINGS):
+        return _on_finer_mesh(family, cycle) or saddle
+    if not has_arrived:
+        return None
     sizes = family.sizes(cycle)
     return _fold_ahead(family, cycle, folds, sizes) or _fold_ahead(
         family, cycle, _local_folds(family, _slowest_point(cycle, sizes)), sizes
@@ -46,6 +55,22 @@ def saddle_beside(family: CycleFamily, cycle: Cycle, nearness: float) -> Point |
         return None
     saddle = equilibrium_point(family.window, roots[0], Kind.HOMOCLINIC)
     return saddle if saddle.eigenvalues[0].real > 0 > saddle.eigenvalues[-1].real else None
+
+
+def _foldings_at(family: CycleFamily, cycle: Cycle, saddle: Point) -> float:
+    """The time spent at the saddle, in units of its slowest eigenvalue."""
+    sizes = family.sizes(cycle)[: cycle.states]
+    offsets = (cycle.nodes - family.window.points(saddle.values)[: cycle.states]) / sizes
+    distances = np.abs(offsets).max(axis=1).reshape(-1, NODE_COUNT).max(axis=1)
+    share = np.diff(cycle.mesh)[distances < AT_SADDLE * distances.max()].sum()
+    return share * cycle.period * np.abs(saddle.eigenvalues.real).min()
+
+
+def _on_finer_mesh(family: CycleFamily, cycle: Cycle) -> Point | None:
+    """The parameter of a long orbit is sensitive to the mesh."""
+    finer = family.remeshed(cycle, FINER * ERROR_TARGET).along_parameter(-2)
+    solved = family.corrected(finer)
+    return solved and saddle_beside(family, solved, NEAR_FOLD)
 
 
 def recent_drift(family: CycleFamily, stretches: list[Stretch]) -> float:

@@ -8,7 +8,7 @@ from continuation.curves.cycles.curve import SHRINKING
 from continuation.engine.track import Outcome
 from continuation.exploration.cycles.crossings import passage
 from continuation.exploration.cycles.discrete import Cycle
-from continuation.exploration.cycles.events import event_kind, is_doubled
+from continuation.exploration.cycles.events import event_kinds, is_doubled
 from continuation.exploration.cycles.infinite import limit_point
 from continuation.exploration.cycles.stretches import CycleFamily, Stretch, follow_stretches
 from continuation.exploration.ends import reason
@@ -100,7 +100,7 @@ def _cut_at_halving(stretches: list[Stretch]) -> bool:
     """A doubled branch that meets its parent would only retrace itself, half a period on."""
     last = stretches[-1]
     for row in np.flatnonzero(last.path.marks):
-        if event_kind(last, row) is Kind.CYCLE_BRANCH_POINT and is_doubled(last.cycle(row)):
+        if Kind.CYCLE_BRANCH_POINT in event_kinds(last, row) and is_doubled(last.cycle(row)):
             stretches[-1] = last.rows(slice(row + 1))
             last.path.crossed[row] = False  # it is the parent's period doubling
             return True
