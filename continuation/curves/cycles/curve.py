@@ -79,8 +79,8 @@ def _inspect(
         tests[MODULUS + i - 1] = max(log_modulus, SMALLEST_LOG) if abs(log_modulus) > noise else 0.0
         expansion += max(log_modulus, 0.0)
     tests[BRANCH] = determinant[0] * math.exp(min(max(determinant[1] - expansion, -300.0), 300.0))
-    tests[UNIT] = distance_test(multipliers, 1.0, noise)
-    tests[DOUBLING] = distance_test(multipliers, -1.0, noise)
+    tests[UNIT] = math.asinh(distance_product(multipliers, 1.0, noise))
+    tests[DOUBLING] = math.asinh(distance_product(multipliers, -1.0, noise))
     if not gauge < TRUSTED_GAUGE:
         for k in range(len(tests)):
             tests[k] = 0.0
@@ -101,8 +101,8 @@ def report_multipliers(multipliers: Floats, details: Floats) -> None:
 
 
 @kernel
-def distance_test(multipliers: Floats, target: float, noise: float) -> float:
-    """The product of m - target, compressed; 0 if a multiplier is within `noise` of the target."""
+def distance_product(multipliers: Floats, target: float, noise: float) -> float:
+    """The product of m - target; 0 if a multiplier is within `noise` of the target."""
     product = 1.0
     for i in range(1, len(multipliers)):
         offset, imaginary = multipliers[i, 0] - target, multipliers[i, 1]
@@ -110,4 +110,4 @@ def distance_test(multipliers: Floats, target: float, noise: float) -> float:
         if distance < noise:
             return 0.0
         product = bounded_product(product, offset if imaginary == 0.0 else distance)
-    return math.asinh(product)
+    return product

@@ -13,7 +13,7 @@ import math
 from typing import NamedTuple
 
 from continuation.curves.cycles.collocation import condense, expand, scalar_start
-from continuation.curves.cycles.curve import TRUSTED_GAUGE, distance_test, report_multipliers
+from continuation.curves.cycles.curve import TRUSTED_GAUGE, distance_product, report_multipliers
 from continuation.curves.cycles.floquet import find_multipliers
 from continuation.curves.cycles.periodic import (
     ARCLENGTH,
@@ -96,7 +96,7 @@ def _condition(curve: CycleLocus, point: Floats) -> float:
     find_multipliers(floquet, curve.periodic.collocation, point)
     if curve.condition == TORUS:
         return _critical_pair(floquet.multipliers)[0]
-    return distance_test(floquet.multipliers, 1.0 if curve.condition == FOLD else -1.0, 0.0)
+    return distance_product(floquet.multipliers, 1.0 if curve.condition == FOLD else -1.0, 0.0)
 
 
 @kernel

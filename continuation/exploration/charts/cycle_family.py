@@ -31,6 +31,7 @@ class LocusFamily(CycleFamily):
 
     name = "curves of cycles"
     work_per_step = 4.0
+    same_cycle = 5e-3  # where a multiplier crosses depends more on the mesh than the orbit does
 
     def __post_init__(self) -> None:
         self.resolves_flow = self.kind is not Kind.HOMOCLINIC

@@ -11,7 +11,7 @@ from continuation.exploration.charts import homoclinic
 from continuation.exploration.charts.cycle_family import LocusFamily, locus_family
 from continuation.exploration.cycles.crossings import passage, stored_cycle
 from continuation.exploration.cycles.discrete import Cycle
-from continuation.exploration.cycles.infinite import ARRIVED, recent_drift
+from continuation.exploration.cycles.infinite import ARRIVED, NEAR_SADDLE, recent_drift, saddle_beside
 from continuation.exploration.cycles.leg import CycleLeg, cut_at_return, cycle_reason, in_order
 from continuation.exploration.cycles.recording import cycle_branch
 from continuation.exploration.cycles.seeds import special_row
@@ -84,6 +84,8 @@ class CycleLoci:
             return CycleLeg([], End.BOUND if outcome == Outcome.BOUND else End.NO_CONVERGENCE)
         if outcome != Outcome.OK:
             end = _reason(family, stretches[-1], outcome)
+        if end.failed and _has_met_homoclinic(family, stretches):
+            end = End.INFINITE_PERIOD
         if end is End.SPECIAL_POINT:
             stretches += self._origin_row(family, stretches[-1])
         return CycleLeg(stretches, end)
@@ -113,6 +115,15 @@ class CycleLoci:
             branch = replace(branch, details={**branch.details, "error": errors}, notes=notes)
         self.branches.append(branch)
         self._followed.append((family, stretches))
+
+
+def _has_met_homoclinic(family: LocusFamily, stretches: list[Stretch]) -> bool:
+    """Multipliers fail on an orbit that all but touches a saddle, while its period still grows."""
+    return (
+        family.kind is not Kind.HOMOCLINIC
+        and recent_drift(family, stretches) < np.inf
+        and saddle_beside(family, stretches[-1].cycle(-1), NEAR_SADDLE) is not None
+    )
 
 
 def _reason(family: LocusFamily, last: Stretch, outcome: Outcome) -> End:

@@ -11,7 +11,7 @@ import numpy as np
 from continuation.curves.equilibria.roots import NEAREST, find_roots
 from continuation.engine.track import EVENT, REGULAR
 from continuation.exploration.cycles import seeds
-from continuation.exploration.cycles.crossings import SAME_CYCLE, passage, signature
+from continuation.exploration.cycles.crossings import is_same_cycle, passage, signature
 from continuation.exploration.cycles.discrete import Cycle
 from continuation.exploration.cycles.events import event_kinds
 from continuation.exploration.cycles.leg import CycleLeg, follow_leg, in_order
@@ -25,6 +25,7 @@ from continuation.results.records import Branch, Point
 MOST_BRANCHES = 60
 SMALLEST_AMPLITUDE = 1e-3
 NEAR_HOPF = 0.02
+SAME_CROSSING = 1e-3
 FIRST_STEP = 0.2 * ACCURACY.longest_step
 # Points nearer than this share of the window to a homoclinic end cannot be told from it.
 BESIDE_LIMIT = 1e-7
@@ -81,10 +82,7 @@ class CycleBranches:
         for generic in ((0.0, 1.0), (1.0, 0.0)):  # at a fold, the parameter cannot be held
             cycle.tangent[-2:] = generic * widths
             start = family.corrected(cycle)
-            if (
-                start
-                and np.abs(signature(family, start) - signature(family, cycle)).max() < SAME_CYCLE
-            ):
+            if start and is_same_cycle(family, start, cycle):
                 self._follow_both_ways(family, start, FIRST_STEP, 0)
                 if point.kind is Kind.PERIOD_DOUBLING:
                     self.add_doubled(family, start, point, 1)
@@ -156,7 +154,7 @@ class CycleBranches:
         follow = None
         if point.kind is Kind.CYCLE_BRANCH_POINT:
             mark = signature(family, cycle)
-            if any(np.abs(mark - other).max() < 10 * SAME_CYCLE for other in self._branch_points):
+            if any(np.abs(mark - other).max() < SAME_CROSSING for other in self._branch_points):
                 return
             self._branch_points.append(mark)
             follow = partial(self.add_crossing, family, cycle, point, level)

@@ -9,7 +9,6 @@ from continuation.exploration.walking import walk_to_value
 from continuation.results.arrays import Floats
 from continuation.results.records import Branch, Point
 
-SAME_CYCLE = 1e-4
 NEARBY = 0.05  # beyond this a chord is not worth solving on
 
 
@@ -39,6 +38,10 @@ def signature(family: CycleFamily, cycle: Cycle) -> Floats:
     return np.append(cycle.centre / family.sizes(cycle), cycle.point[cycle.scalar_start])
 
 
+def is_same_cycle(family: CycleFamily, cycle: Cycle, other: Cycle) -> bool:
+    return np.abs(signature(family, cycle) - signature(family, other)).max() < family.same_cycle
+
+
 def passage(family: CycleFamily, stretches: list[Stretch], wanted: Cycle) -> tuple[int, int] | None:
     """The stretch and row after which a curve passes through a cycle, if it does."""
     free = len(wanted.parameters)
@@ -49,7 +52,7 @@ def passage(family: CycleFamily, stretches: list[Stretch], wanted: Cycle) -> tup
     ]
     offsets = (np.vstack([s.path.points[:, -1 - free :] for s in stretches]) - goal) / units
     chords = np.abs(np.diff(offsets, axis=0))
-    reach = NEARBY * chords.max(axis=1, keepdims=True) + 0.5 * chords + SAME_CYCLE
+    reach = NEARBY * chords.max(axis=1, keepdims=True) + 0.5 * chords + family.same_cycle
     near = (np.abs(offsets[:-1] + offsets[1:]) / 2 < reach + 0.5 * chords).all(axis=1)
     for k in np.flatnonzero(near):
         scalar = int(np.argmax(chords[k]))
@@ -63,6 +66,6 @@ def passage(family: CycleFamily, stretches: list[Stretch], wanted: Cycle) -> tup
         path = walk_to_value(family.problem(here), here.point, towards, unknown, goal[scalar])
         if len(path.points):
             reached = here._replace(point=path.points[-1])
-            if np.abs(signature(family, reached) - signature(family, wanted)).max() < SAME_CYCLE:
+            if is_same_cycle(family, reached, wanted):
                 return places[k]
     return None
