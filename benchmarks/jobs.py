@@ -79,9 +79,16 @@ def cycle_branch(folder: Path) -> Job:
 
 def hopf_curve(folder: Path) -> Job:
     both_ways = [HH_HOPF_CURVE | {"DS": step} for step in (0.1, -0.1)]
-    diagram = ct.trace(models.hodgkin_huxley(), models.HH_WINDOW, search=False)
-    follow = partial(diagram.follow, diagram.points("hopf")[-1], models.HH_PLANE)
-    sides = _auto("hodgkin_huxley", folder, both_ways) | _ours(follow, "hopf")
+    sides = _auto("hodgkin_huxley", folder, both_ways)
+
+    def following(max_step: float | None) -> Callable[[], ct.Diagram]:
+        system = models.hodgkin_huxley()
+        diagram = ct.trace(system, models.HH_WINDOW, search=False, max_step=max_step)
+        return partial(diagram.follow, diagram.points("hopf")[-1], models.HH_PLANE)
+
+    steps = sides[AUTO].answer.steps if sides else None
+    max_step = steps and max_step_for(lambda max_step: following(max_step)(), steps, "hopf")
+    sides |= _ours(following(max_step), "hopf")
     title = "HH upper Hopf curve, per step"
     return Job(title, 5, models.HH_UPPER_HOPF_ENDS, models.HH_PLANE["I"], sides, per_step=True)
 
@@ -122,11 +129,11 @@ JOBS: dict[str, Callable[[Path], Job]] = {
 }
 
 
-def max_step_for(trace: Callable[..., ct.Diagram], steps: int) -> float:
+def max_step_for(trace: Callable[..., ct.Diagram], steps: int, kind: str = "equilibrium") -> float:
     """The `max_step` that comes nearest to this number of steps."""
     max_step, misses = 1 / steps, {}
     for _ in range(STEP_CALIBRATIONS):
-        taken = answer_of(trace(max_step=max_step)).steps
+        taken = answer_of(trace(max_step=max_step), kind).steps
         misses[max_step] = abs(taken - steps)
         max_step *= taken / steps
     return min(misses, key=misses.__getitem__)

@@ -63,7 +63,7 @@ def compute_diagram(
     progress: Progress | None = None,
 ) -> Diagram:
     """`trace` without its warnings."""
-    bounds = check_request(system, bounds, cycles=cycles, doublings=doublings, max_step=max_step)
+    bounds = _check_options(bounds, cycles, doublings, max_step)
     settings: Settings = {
         "cycles": bool(cycles),
         "search": bool(search),
@@ -71,7 +71,7 @@ def compute_diagram(
     }
     if max_step is not None:
         settings["max_step"] = max_step = float(max_step)
-    window = Window(system, bounds, max_step, progress)
+    window = Window(checked_system(system), bounds, max_step, progress)
     explore = explore_branches if len(bounds) == 1 else explore_chart
     return assemble(window, explore(window, cycles, search, doublings), settings)
 
@@ -86,6 +86,14 @@ def check_request(
     max_step: float | None = None,
 ) -> dict[str, tuple[float, float]]:
     """Refuse whatever is wrong at any parameter values. Returns the bounds as floats."""
+    checked = _check_options(bounds, cycles, doublings, max_step)
+    vector_field(checked_system(system), tuple(checked))
+    return checked
+
+
+def _check_options(
+    bounds: Bounds, cycles: bool, doublings: int, max_step: float | None
+) -> dict[str, tuple[float, float]]:
     checked = checked_bounds(bounds)
     if checked_count("doublings", doublings, 0) and not cycles:
         raise ModelError("`doublings` follows branches of cycles, so it needs `cycles=True`.")
@@ -94,7 +102,6 @@ def check_request(
         and not SHORTEST_MAX_STEP <= checked_number("`max_step`", max_step) <= 1
     ):
         raise ModelError(f"`max_step` must be from {SHORTEST_MAX_STEP} to 1, not {max_step}.")
-    vector_field(checked_system(system), tuple(checked))
     return checked
 
 

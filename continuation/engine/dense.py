@@ -61,7 +61,8 @@ def solve_augmented(matrix: Floats) -> float:
             row = size - 1 - countdown
             total = matrix[row, column]
             for known in range(row + 1, size):
-                total -= matrix[row, known] * matrix[known, column]
+                if matrix[row, known] != 0.0:
+                    total -= matrix[row, known] * matrix[known, column]
             matrix[row, column] = total * matrix[row, row]
     return determinant
 

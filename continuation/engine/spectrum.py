@@ -11,6 +11,12 @@ from numpy.typing import NDArray
 from continuation.engine.foreign import call
 from continuation.engine.jit import kernel
 from continuation.engine.qr import qr_eigenvalues
+from continuation.engine.tridiagonal import (
+    COUPLING,
+    DIAGONAL,
+    improve_eigenvalues,
+    read_tridiagonal,
+)
 from continuation.results.arrays import Floats
 
 LARGEST_WITHOUT_LAPACK = 32
@@ -23,37 +29,39 @@ class Eigensolver(NamedTuple):
     """The caller fills `matrix`, of shape (n, n); `find_eigenvalues` destroys it."""
 
     matrix: Floats
-    real: Floats  # (n,)
+    real: Floats  # (n,), and the guesses for the next matrix
     imaginary: Floats  # (n,)
     work: Floats
     integers: NDArray[np.int32]
     general_routine: int
     symmetric_routine: int
+    tridiagonal_routine: int
 
 
 def make_eigensolver(size: int) -> Eigensolver:
-    work = np.zeros(LAPACK_WORK_PER_ROW * size)
-    integers = np.array([size, len(work), 0, ord("N"), ord("U")], np.int32)
-    routines = _lapack_routines() if size > LARGEST_WITHOUT_LAPACK else (0, 0)
-    parts = np.empty(size), np.empty(size)
+    work = np.empty((LAPACK_WORK_PER_ROW, size))
+    integers = np.array([size, work.size, 0, ord("N"), ord("U")], np.int32)
+    routines = _lapack_routines() if size > LARGEST_WITHOUT_LAPACK else (0, 0, 0)
+    parts = np.zeros(size), np.empty(size)
     return Eigensolver(np.empty((size, size)), *parts, work, integers, *routines)
 
 
 @functools.cache
-def _lapack_routines() -> tuple[int, int]:
+def _lapack_routines() -> tuple[int, ...]:
     module = "scipy.linalg.cython_lapack"
-    general, symmetric = (get_cython_function_address(module, name) for name in ("dgeev", "dsyev"))
-    return general, symmetric
+    return tuple(get_cython_function_address(module, name) for name in ("dgeev", "dsyev", "dsterf"))
 
 
 @kernel
 def find_eigenvalues(solver: Eigensolver) -> None:
     """By falling real part, and NaN if the iteration fails."""
     real, imaginary = solver.real, solver.imaginary
-    if len(real) > LARGEST_WITHOUT_LAPACK:
-        found = _lapack_eigenvalues(solver, real, imaginary)
-    else:
+    if len(real) <= LARGEST_WITHOUT_LAPACK:
         found = qr_eigenvalues(solver.matrix, real, imaginary)
+    elif read_tridiagonal(solver.matrix, solver.work):
+        found = _tridiagonal_eigenvalues(solver, real, imaginary)
+    else:
+        found = _lapack_eigenvalues(solver, real, imaginary)
     for i in range(len(real)):
         if not found:
             real[i] = imaginary[i] = math.nan
@@ -62,6 +70,20 @@ def find_eigenvalues(solver: Eigensolver) -> None:
             real[j], real[j - 1] = real[j - 1], real[j]
             imaginary[j], imaginary[j - 1] = imaginary[j - 1], imaginary[j]
             j -= 1
+
+
+@kernel
+def _tridiagonal_eigenvalues(solver: Eigensolver, real: Floats, imaginary: Floats) -> bool:
+    for i in range(len(real)):
+        imaginary[i] = 0.0
+    if improve_eigenvalues(solver.work, real):
+        return True
+    beside, integers = solver.work[COUPLING], solver.integers
+    for i in range(len(real)):
+        real[i], beside[i] = solver.work[DIAGONAL, i], math.sqrt(beside[i])
+    order, info = integers[_ORDER:].ctypes.data, integers[_INFO:].ctypes.data
+    call(solver.tridiagonal_routine, (order, real.ctypes.data, beside[1:].ctypes.data, info))
+    return integers[_INFO] == 0
 
 
 @kernel
