@@ -4,8 +4,8 @@ Only then are the limits, the size and the caller's own additions known.
 """
 
 from collections.abc import Iterable
+from itertools import compress
 
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
@@ -20,6 +20,8 @@ from continuation.results.plots.space import Space, pixels_to_points
 # Above the curves, and below the markers, the insets and the labels that it moves.
 ZORDER = 2.9
 LEADER_WIDTH = 0.5
+# A larger crowd is labelled in its inset alone.
+MOST_LABELLED_TWICE = 3
 
 
 class Annotator(Artist):
@@ -64,25 +66,26 @@ class Annotator(Artist):
             label.set_visible(False)
         space = Space(ax)
         space.avoid_texts(ax, renderer)
-        lines = self._magnify_crowd(labels, space) if self._may_magnify else []
+        anchors = anchors_of(ax, labels)
+        crowd = space.contains(anchors)
+        crowd[crowd] = inset.find_crowd(anchors[crowd])
+        lines = []
+        if self._may_magnify and crowd.any():
+            lines = self._magnify(anchors[crowd], labels, space)
+        if self._inset is not None and crowd.sum() > MOST_LABELLED_TWICE:
+            labels = list(compress(labels, ~crowd))
         return lines + place_labels(ax, labels, space, renderer)
 
-    def _magnify_crowd(self, labels: list[Annotation], space: Space) -> list[Floats]:
-        anchors = anchors_of(self._ax, labels)
-        in_view = anchors[space.contains(anchors)]
-        crowd = in_view[inset.find_crowd(in_view)]
-        if not len(crowd):
-            return []
+    def _magnify(self, crowd: Floats, labels: list[Annotation], space: Space) -> list[Floats]:
         view = inset.view_of(crowd, space.frame)
         room = inset.find_room(space, view)
         if room is None:
             return []
         self._inset = inset.magnify(self._ax, view, room, space.frame)
-        Annotator(self._inset, may_magnify=False).add(
-            (label.get_text(), *label.xy) for label in labels
-        )
-        space.block(room + inset.ROOM_FOR_TICKS)
-        lines = inset.outline(view, room)
+        copies = ((label.get_text(), *label.xy) for label in labels)
+        Annotator(self._inset, may_magnify=False).add(copies)
+        lines = inset.outline(view, room, space)
         for line in lines:
-            space.add_curve(np.asarray(line))
+            space.add_curve(line)
+        space.block(room + inset.ROOM_FOR_TICKS)
         return lines

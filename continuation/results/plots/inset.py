@@ -19,7 +19,9 @@ SMALLEST_SIDE = 55.0
 ROOM_FOR_TICKS = np.array([-30.0, -15.0, 6.0, 4.0])
 POSITIONS_PER_SIDE = 14
 VIEW_PER_CROWD = 1.9
-MOST_DISTORTION = 4.0
+MOST_DISTORTION = 8.0
+LONGEST_CONNECTOR = 70.0
+CONNECTOR_SAMPLES = np.linspace(0.1, 1, 60)
 TICK_SIZE = "x-small"
 
 
@@ -29,7 +31,9 @@ def find_crowd(anchors: Floats) -> Bools:
     touching = ((distances > COINCIDENT) & (distances < CROWDED)).sum(axis=1)
     if not touching.any():
         return np.zeros(len(anchors), bool)
-    return distances[np.argmax(touching)] < COMPANY
+    from_worst = distances[np.argmax(touching)]
+    neighbours_of_neighbours = (distances[from_worst < COMPANY] < COMPANY).any(axis=0)
+    return (from_worst < COMPANY) | (neighbours_of_neighbours & (touching > 0))
 
 
 def view_of(crowd: Floats, frame: Floats) -> Floats:
@@ -56,8 +60,9 @@ def find_room(space: Space, view: Floats) -> Floats | None:
         clearance = CROWDED * np.array([-1, -1, 0, 0])
         free = boxes[space.cost(boxes + ROOM_FOR_TICKS + clearance) == 0]
         if len(free):
-            # The middle of the free places is the one with most air around it.
-            return free[np.argmin(np.linalg.norm(free - np.median(free, axis=0), axis=1))]
+            # Half way to the middle of the free places, so that there is air around it too.
+            goal = (np.median(free, axis=0) + view) / 2
+            return free[np.argmin(np.linalg.norm(free - goal, axis=1))]
     return None
 
 
@@ -82,12 +87,16 @@ def magnify(ax: Axes, view: Floats, room: Floats, frame: Floats) -> Axes:
     return inset
 
 
-def outline(view: Floats, room: Floats) -> list[Floats]:
-    """A frame round the magnified place, and a line from it to the inset."""
+def outline(view: Floats, room: Floats, space: Space) -> list[Floats]:
+    """A frame round the magnified place, and a line to the inset unless it would be in the way."""
     centre = (view[:2] + view[2:]) / 2
     half = np.maximum((view[2:] - view[:2]) / 2, CROWDED)
     ring = centre + half * np.array([[-1, -1], [1, -1], [1, 1], [-1, 1], [-1, -1]])
     corners = room[[[0, 1], [2, 1], [2, 3], [0, 3]]]
     distances = np.linalg.norm(ring[:4, None] - corners[None], axis=2)
     ours, theirs = np.unravel_index(np.argmin(distances), distances.shape)
-    return [ring, np.array([ring[ours], corners[theirs]])]
+    start, stop = ring[ours], corners[theirs]
+    samples = start + CONNECTOR_SAMPLES[:, None] * (stop - start)
+    if distances.min() > LONGEST_CONNECTOR or space.cost(np.hstack([samples, samples])).any():
+        return [ring]
+    return [ring, np.array([start, stop])]
