@@ -109,8 +109,12 @@ def check_role(name: str, wanted: str, roles: Mapping[str, Collection[str]]) -> 
     for role, names in roles.items():
         if name in names:
             hint = {
-                ("state", "parameter"): f" freeze({name}=...) makes it one.",
-                ("parameter", "state"): f" with_parameters({name}=...) sets its value.",
+                ("state", "parameter"): (
+                    f" freeze({name}=...), or the command's --freeze, makes it one."
+                ),
+                ("parameter", "state"): (
+                    f" with_parameters({name}=...), or the command's --set, sets its value."
+                ),
             }.get((role, wanted), "")
             raise ModelError(f"{name!r} is a {role}, not a {wanted}.{hint}")
     raise ModelError(unknown_name(wanted, name, roles[wanted]))

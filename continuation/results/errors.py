@@ -27,9 +27,13 @@ class UnknownNameError(ModelError, KeyError):
 def unknown_name(what: str, name: object, known: Iterable[str]) -> str:
     """A message that suggests the nearest known name and lists the rest."""
     names = list(known)
-    by_lower_case = {candidate.lower(): candidate for candidate in names}
-    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1)
-    suggestion = f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
     listed = ", ".join(names[:MOST_NAMES_LISTED]) or "none"
-    more = ", ..." if len(names) > MOST_NAMES_LISTED else ""
-    return f"Unknown {what} {name!r}.{suggestion} Known: {listed}{more}."
+    more = f" and {len(names) - MOST_NAMES_LISTED} more" if len(names) > MOST_NAMES_LISTED else ""
+    return f"Unknown {what} {name!r}.{suggestion(name, names)} Known: {listed}{more}."
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """A sentence, after a blank, that offers the nearest known name; empty if none is near."""
+    by_lower_case = {candidate.lower(): str(candidate) for candidate in known}
+    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1)
+    return f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""

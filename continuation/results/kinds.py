@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import NoReturn
 
-from continuation.results.errors import ModelError
+from continuation.results.errors import ModelError, suggestion
 
 
 class Kind(StrEnum):
@@ -30,7 +30,10 @@ class Kind(StrEnum):
 
     @classmethod
     def _missing_(cls, value: object) -> NoReturn:
-        raise ModelError(f"Unknown kind {value!r}. The kinds are: {', '.join(cls)}.")
+        by_label = {label: kind for kind, label in _LABELS.items()}
+        meant = by_label.get(str(value).upper())
+        hint = suggestion(meant or value, list(cls))
+        raise ModelError(f"Unknown kind {value!r}.{hint} The kinds are: {', '.join(cls)}.")
 
     @property
     def label(self) -> str:
@@ -108,5 +111,5 @@ _EXPLANATIONS = {
         "The equations or their derivatives are not finite just beyond. Look for an overflow, "
         "or a root or logarithm of a negative number, and keep it out with `domain`."
     ),
-    End.STEP_LIMIT: ("It used up its steps. Narrow the window, or limit the states with `domain`."),
+    End.STEP_LIMIT: "It used up its steps. Narrow the window, or limit the states with `domain`.",
 }

@@ -54,8 +54,9 @@ class Point(_Record):
         return float(self.values[self._column(name)])
 
     def __repr__(self) -> str:
-        pairs = zip(self.names, self.values, strict=True)
-        return f"<{self.kind}: {', '.join(f'{name}={value:.10g}' for name, value in pairs)}>"
+        from continuation.results.tables import point_text
+
+        return point_text(self)
 
     def _repr_html_(self) -> str:
         from continuation.results.tables import point_html

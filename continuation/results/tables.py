@@ -1,13 +1,13 @@
 """Diagrams, branches and points as tables, in plain text and in HTML for notebooks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from html import escape
 from itertools import islice
 
 import numpy as np
 
-from continuation.results.arrays import Floats
+from continuation.results.arrays import Floats, Ints
 from continuation.results.kinds import Kind
 from continuation.results.records import Branch, Point
 
@@ -17,8 +17,10 @@ MOST_TROUBLES = 5
 PARAMETER_DIGITS = 10
 DIGITS = 7
 RANGE_DIGITS = 4
+RANKS = ("first", "second", "third", "later")
 
 Bounds = Mapping[str, tuple[float, float]]
+Texts = Sequence[str]
 
 
 @dataclass(frozen=True)
@@ -32,12 +34,16 @@ class Table:
 Block = str | Table
 
 
-def diagram_text(branches: Sequence[Branch], points: Sequence[Point], bounds: Bounds) -> str:
-    return as_text(*_diagram_blocks(branches, points, bounds))
+def diagram_text(
+    branches: Sequence[Branch], points: Sequence[Point], bounds: Bounds, omissions: Texts = ()
+) -> str:
+    return as_text(*_diagram_blocks(branches, points, bounds), *omissions)
 
 
-def diagram_html(branches: Sequence[Branch], points: Sequence[Point], bounds: Bounds) -> str:
-    return as_html(*_diagram_blocks(branches, points, bounds))
+def diagram_html(
+    branches: Sequence[Branch], points: Sequence[Point], bounds: Bounds, omissions: Texts = ()
+) -> str:
+    return as_html(*_diagram_blocks(branches, points, bounds), *omissions)
 
 
 def sweep_blocks(
@@ -54,11 +60,10 @@ def sweep_blocks(
     rows = []
     for kind in (kind for kind in Kind if kind in kinds):
         places = points["row_" if first == "row" else first][kinds == kind]
-        counts = len(places), len(np.unique(points["row"][kinds == kind]))
-        spread = map(_number, np.quantile(places, [0, 0.5, 1]))
-        rows.append([kind.label, kind, *map(str, counts), *spread])
-    header = ["", "point", "count", "in rows", f"least {first}", "median", "greatest"]
-    blocks.append(Table(header, rows, range(2, len(header))) if rows else "No special points.")
+        spreads = _spreads(points["row"][kinds == kind], places)
+        rows += [[kind.label, kind, *spread] for spread in spreads]
+    header = ["", "point", "", "in rows", f"least {first}", "median", "greatest"]
+    blocks.append(Table(header, rows, range(3, len(header))) if rows else "No special points.")
     blocks += [f"Row {row} {trouble}" for row, trouble in islice(troubles.items(), MOST_TROUBLES)]
     if len(troubles) > MOST_TROUBLES:
         blocks.append(f"In all, {len(troubles)} rows failed or are incomplete.")
@@ -67,8 +72,26 @@ def sweep_blocks(
     return blocks
 
 
+def _spreads(rows: Ints, places: Floats) -> Iterator[list[str]]:
+    """Each row's first point of a kind is kept apart from its second: their median is nowhere."""
+    ranks = np.minimum(np.arange(len(rows)) - np.searchsorted(rows, rows), len(RANKS) - 1)
+    for rank in np.unique(ranks):
+        spread = map(_number, np.quantile(places[ranks == rank], [0, 0.5, 1]))
+        yield [
+            RANKS[rank] if ranks.any() else "",
+            str(len(np.unique(rows[ranks == rank]))),
+            *spread,
+        ]
+
+
+def point_text(point: Point) -> str:
+    values = [f"{name}={_state(point, name, PARAMETER_DIGITS)}" for name in _few(point.names)]
+    more = ["..."] * (len(values) < len(point.names))
+    return f"<{point.kind}: {'; '.join(filter(None, [', '.join(values + more), _remarks(point)]))}>"
+
+
 def point_html(point: Point) -> str:
-    rows = [[name, _number(point[name], PARAMETER_DIGITS)] for name in point.names]
+    rows = [[name, _state(point, name, PARAMETER_DIGITS)] for name in point.names]
     for name in ("eigenvalues", "multipliers"):
         if name in point.details:
             rows.append([name, _spectrum(point.details[name])])
@@ -80,15 +103,19 @@ def point_html(point: Point) -> str:
 
 def branch_html(branch: Branch) -> str:
     """Evenly spaced rows from the first to the last."""
-    # The parameters that vary come last, and must not be among the columns left out.
-    names = list(dict.fromkeys([*branch.names[: MOST_COLUMNS - 2], *branch.names[-2:]]))
+    names = _few(branch.names)
     shown = [round(i) for i in np.linspace(0, len(branch) - 1, min(len(branch), MOST_ROWS))]
     rows = [
-        [str(i), *(_number(branch[name][i]) for name in names), _remarks(branch.point(i))]
-        for i in shown
+        [str(i), *(_state(point, name) for name in names), _remarks(point)]
+        for i, point in zip(shown, map(branch.point, shown), strict=True)
     ]
     title = f"{branch.kind} branch of {_count(len(branch), 'row')}, ends {_ends(branch)}"
     return as_html(title, Table(["row", *names, ""], rows, range(len(names) + 1)), *branch.notes)
+
+
+def _few(names: Texts) -> list[str]:
+    # The parameters that vary come last, and must not be among the names left out.
+    return list(dict.fromkeys([*names[: MOST_COLUMNS - 2], *names[-2:]]))
 
 
 def _diagram_blocks(
@@ -104,18 +131,24 @@ def _diagram_blocks(
     if branches:
         blocks.append(_branches_table(branches, list(bounds)))
     for number, branch in enumerate(branches):
-        blocks += [f"Branch {number}: {note}" for note in _messages(branch, list(bounds))]
-    return blocks
+        blocks += [f"Branch {number}: {note}" for note in branch.notes]
+    return blocks + _failures(branches, list(bounds))
 
 
-def _messages(branch: Branch, parameters: Sequence[str]) -> list[str]:
-    """Where and why the branch failed, if it did, and its notes."""
-    messages = []
-    for row, end in zip((0, -1), branch.ends, strict=True):
-        if end.failed:
-            place = ", ".join(f"{name} = {_number(branch[name][row])}" for name in parameters)
-            messages.append(f"Stopped at {place} ({end}). {end.explanation}")
-    return [*messages, *branch.notes]
+def _failures(branches: Sequence[Branch], parameters: Texts) -> list[Block]:
+    """Where branches failed, and then what each sort of failure means."""
+    stops = [
+        (number, end, [_number(branch[name][row]) for name in parameters])
+        for number, branch in enumerate(branches)
+        for row, end in zip((0, -1), branch.ends, strict=True)
+        if end.failed
+    ]
+    if not stops:
+        return []
+    rows = [[str(number), end, *place] for number, end, place in stops]
+    table = Table(["", "stopped by", *parameters], rows, range(2, 2 + len(parameters)))
+    ends = dict.fromkeys(end for _, end, _ in stops)
+    return [table, *(f"{end}: {end.explanation}" for end in ends)]
 
 
 def _points_table(points: Sequence[Point], parameters: list[str]) -> Table:
@@ -149,11 +182,12 @@ def _branches_table(branches: Sequence[Branch], parameters: list[str]) -> Table:
     return Table(["", "branch", "rows", *parameters, "ends"], rows, range(2, 3))
 
 
-def _state(point: Point, name: str) -> str:
+def _state(point: Point, name: str, digits: int = DIGITS) -> str:
     """Of a cycle the range, which says more than the mean."""
-    if "maximum" not in point.details or point.kind.has_infinite_period:
-        return _number(point[name])
-    return " to ".join(_number(x, RANGE_DIGITS) for x in (point.minimum(name), point.maximum(name)))
+    low, high = point.minimum(name), point.maximum(name)
+    if not low < high or point.kind.has_infinite_period:
+        return _number(point[name], digits)
+    return f"{_number(low, RANGE_DIGITS)} to {_number(high, RANGE_DIGITS)}"
 
 
 def _remarks(point: Point) -> str:
@@ -162,7 +196,7 @@ def _remarks(point: Point) -> str:
         remarks.append("stable" if point.stable else "unstable")
     if point.kind is Kind.HOPF and "lyapunov" in point.details:
         remarks.append(point.criticality)
-    if "omega" in point.details:
+    if point.details.get("omega"):
         remarks.append(f"omega = {_number(point.omega)}")
     if point.kind.has_infinite_period:
         remarks.append("infinite period")

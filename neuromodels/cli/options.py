@@ -9,11 +9,15 @@ from pathlib import Path
 import continuation as ct
 import neuromodels as nm
 
+HDF5_SUFFIXES = (".h5", ".hdf5")
+
 
 def add_model(parser: argparse.ArgumentParser) -> None:
     """MODEL, and the options that change it."""
     parser.add_argument(
-        "model", metavar="MODEL", help="a name from 'neurocont models', or an XPP .ode file"
+        "model",
+        metavar="MODEL",
+        help="a name from 'neurocont models', an XPP .ode file, or a saved .h5 result",
     )
     for option, meaning in [
         ("--set", "give a parameter another value"),
@@ -49,6 +53,13 @@ def read_model(model: str) -> ct.System:
     if model in nm.MODELS:
         return nm.model(model).system
     path = Path(model)
+    if path.suffix.lower() in HDF5_SUFFIXES:
+        return ct.load(path).system
+    if path.suffix.lower() == ".py":
+        raise ct.ModelError(
+            f"{path} is a Python file, and the command runs none. Call continuation.trace in it; "
+            "a diagram that it saves can then serve as MODEL."
+        )
     if path.is_file() or path.suffix or len(path.parts) > 1:
         return ct.read_ode(path)
     raise ct.ModelError(

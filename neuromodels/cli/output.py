@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
+HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 PRINT_DPI = 300
 # Journals ask for embedded TrueType fonts, and matplotlib's default is Type 3.
 TRUETYPE = 42
@@ -115,6 +116,10 @@ def check_result_target(path: Path) -> None:
             f"-o writes HDF5, so name it {path.with_suffix('.h5')}, not {path}. "
             "'neurocont plot' and 'neurocont show' turn it into a figure, CSV or JSON."
         )
+    if path.is_file():
+        with path.open("rb") as file:
+            if file.read(len(HDF5_SIGNATURE)) not in (HDF5_SIGNATURE, b""):
+                raise ct.StorageError(f"{path} is not an HDF5 file, so -o will not replace it.")
 
 
 def figure_format(path: Path) -> str:

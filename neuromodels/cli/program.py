@@ -30,12 +30,13 @@ BAD_INPUT = 2
 INTERRUPTED = 130
 PIPE_CLOSED = 141
 NEGATIVE_NUMBER = re.compile(r"-(\.?\d|inf|nan)", re.IGNORECASE)
+OPTION = re.compile(r"--|-[a-z]")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line `argv`, and return the exit status."""
     try:
-        _run(_parser().parse_args(argv))
+        _run(_parser().parse_args(_model_first(sys.argv[1:] if argv is None else argv)))
         sys.stdout.flush()
     except SystemExit as request:  # from --help and --version
         return int(request.code or 0)
@@ -50,6 +51,16 @@ def main(argv: Sequence[str] | None = None) -> int:
         _report("interrupted", "", interrupt)
         return INTERRUPTED
     return 0
+
+
+def _model_first(argv: Sequence[str]) -> list[str]:
+    """--vary takes one word or three, so argparse would give it a MODEL that follows them too."""
+    words = list(argv)
+    for i in range(len(words) - 4):
+        if words[i] == "--vary" and not any(map(OPTION.match, words[i + 1 : i + 5])):
+            words.insert(i, words.pop(i + 4))
+            break
+    return words
 
 
 class _Parser(argparse.ArgumentParser):

@@ -37,6 +37,8 @@ def add_tracing(parser: argparse.ArgumentParser) -> None:
 
 
 def trace_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    if arguments.doublings and not arguments.cycles:
+        raise ct.ModelError("--doublings follows branches of cycles, so it needs --cycles.")
     return {name: getattr(arguments, name) for name in ("cycles", "search", "doublings")}
 
 
@@ -46,6 +48,11 @@ def read_bounds(arguments: argparse.Namespace, system: ct.System) -> dict[str, t
         raise ct.ModelError(
             "Say which parameter to vary, and between which values: --vary NAME LOW HIGH. "
             f"The parameters are: {', '.join(system.parameters) or 'none'}."
+        )
+    if len(requests) > 2:
+        raise ct.ModelError(
+            f"--vary is given {len(requests)} times, but a diagram has one parameter or two. "
+            "Fix the others with --set, or range over them with 'neurocont sweep'."
         )
     # An .ode file has one window. As in XPP, it serves whichever parameter is varied first.
     files_window = next(iter(system.suggested_bounds.values()), None)

@@ -63,6 +63,18 @@ def test_the_files_window_is_the_default_and_is_announced(run, vary, name):
     assert f"Varying {name} from 0.5 to 6" in printed.err
 
 
+def test_the_model_may_come_last_and_may_be_a_saved_result(run):
+    run("trace --set b=5 --vary b -1 6 model.ode -o d.h5")
+    (hopf,) = points_of(run("trace d.h5 --vary a 1 3 --json"))
+    assert hopf["values"]["A"] == pytest.approx(2)
+
+
+def test_a_file_that_is_no_result_is_not_replaced(run):
+    Path("notes").write_text("mine")
+    assert "will not replace" in run("trace model.ode --vary b 1 2 -o notes", 2).err
+    assert Path("notes").read_text() == "mine"
+
+
 def test_a_frozen_state_can_be_varied(run):
     (fold,) = points_of(run("trace model.ode --freeze y=0.5 --set a=1,b=2 --vary y 0.5 3 --json"))
     assert fold["values"]["y"] == pytest.approx(9 / 4)
@@ -128,6 +140,9 @@ def test_a_warning_is_one_line_on_standard_error(run):
         ("", "COMMAND"),
         ("trace hhh --vary I_app 0 1", "Did you mean 'hh'"),
         ("trace none.ode --vary p 0 1", "none.ode"),
+        ("trace model.py --vary p 0 1", "runs none"),
+        ("trace hh --vary V 0 1", "--freeze"),
+        ("trace hh --vary I_app 0 1 --doublings 1", "needs --cycles"),
         ("trace hh", "--vary NAME LOW HIGH"),
         ("trace hh --vary I_app 0", "two limits"),
         ("trace hh --vary Iapp 0 1", "Did you mean 'I_app'"),
@@ -147,7 +162,8 @@ def test_a_warning_is_one_line_on_standard_error(run):
         ("show d.h5 --at b=9", "outside"),
         ("show d.h5 --at a=1", "Unknown parameter"),
         ("show d.h5 --at b=1 --at b=2", "one NAME=VALUE"),
-        ("show d.h5 --kind hop", "hopf"),
+        ("show d.h5 --kind hop", "Did you mean 'hopf'"),
+        ("show d.h5 --kind SN", "Did you mean 'fold'"),
         ("show d.h5 --json --csv", "not allowed"),
         ("show d.h5 --row 0", "for sweeps"),
         ("plot d.h5 -y totl", "Did you mean 'total'"),

@@ -1,7 +1,9 @@
 from dataclasses import replace
 from xml.etree import ElementTree
 
-from continuation.results.tables import diagram_html, diagram_text
+import numpy as np
+
+from continuation.results.tables import diagram_html, diagram_text, sweep_blocks
 
 
 def text_of(diagram):
@@ -22,7 +24,30 @@ def test_a_diagram_lists_its_points_branches_and_notes(bautin):
 
 
 def test_a_failed_end_says_where_and_why(chart):
-    assert "Branch 1: Stopped at a = 1, b = 0.5 (no_convergence). Newton" in text_of(chart)
+    twice = diagram_text(chart.branches[1:] * 2, [], chart.bounds, ["Something is missing."])
+    lines = [" ".join(line.split()) for line in twice.splitlines()]
+    assert {"stopped by a b", "0 no_convergence 1 0.5", "1 no_convergence 1 0.5"} <= set(lines)
+    assert twice.count("no_convergence: Newton") == 1
+    assert lines[-1] == "Something is missing."
+
+
+def test_a_point_prints_its_stability(bautin):
+    assert repr(bautin.branches[0].point(0)) == "<equilibrium: x=0, y=0, mu=-2; stable>"
+    expected = "<cycle_fold: x=-1 to 1, y=-1 to 1, mu=-1; period = 3.141593>"
+    assert repr(bautin.points()[0]) == expected
+
+
+def test_a_sweeps_summary_keeps_first_and_second_points_apart():
+    points = {
+        "row": np.array([0, 0, 1, 2, 2]),
+        "p": np.array([1.0, 100, 2, 6, 200]),
+        "kind": np.array(["hopf"] * 5),
+    }
+    _, table = sweep_blocks({"a": np.zeros(3)}, {"p": (0, 300)}, points, {}, 0)
+    assert [row[2:] for row in table.rows] == [
+        ["first", "3", "1", "2", "6"],
+        ["second", "2", "100", "150", "200"],
+    ]
 
 
 def test_an_empty_chart_says_so(chart):
@@ -43,3 +68,4 @@ def test_notebook_tables(bautin):
     branch = cells_of(bautin.branches[0]._repr_html_())
     assert branch[1] == ["0", "0", "0", "-2", "stable"]
     assert branch[-1] == ["50", "0", "0", "3", "unstable"]
+    assert cells_of(bautin.branches[1]._repr_html_())[-1][1] == "-1.732 to 1.732"
