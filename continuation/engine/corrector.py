@@ -15,9 +15,11 @@ from continuation.results.arrays import Floats
 MOST_ITERATIONS = 8
 # Where rounding keeps corrections from shrinking, this multiple of the tolerance is accepted.
 ROUNDING_ALLOWANCE = 100.0
-# The tangent belongs to the point before the last correction. Beside a branch point it is very
-# sensitive, so a prediction stands without a second iteration only at this share of the tolerance.
-FIRST_TOLERANCE = 1e-5
+# The tangent belongs to the point before the last correction, and beside a branch point it is very
+# sensitive. Steps are short there. So the shorter the step, the smaller the share of the tolerance
+# at which a prediction stands without a second iteration.
+ORDINARY_STEP = 3e-3
+LEAST_SHARE = 1e-5
 
 
 @kernel
@@ -68,14 +70,17 @@ def interpolate(track: Track, start: int, end: int, share: float, target: int) -
 
 
 @kernel
-def correct(curve: Curve, track: Track, row: int, tolerance: float) -> tuple[Outcome, float, int]:
-    """Bring `row` onto the curve and find its tangent.
+def correct(
+    curve: Curve, track: Track, row: int, tolerance: float, step: float
+) -> tuple[Outcome, float, int]:
+    """Bring `row` onto the curve and find its tangent. `step` led to it, or is 0.
 
     Returns the outcome, the arclength of the first correction, and the number of iterations.
     """
     point, tangent, correction = track.points[row], track.tangents[row], track.correction
     first = 0.0
     previous = math.inf
+    share = min(max((step / ORDINARY_STEP) ** 2, LEAST_SHARE), 1.0)
     for iteration in range(1, MOST_ITERATIONS + 1):
         if linearize(curve, point) == math.inf:
             return Outcome.NOT_FINITE, first, iteration
@@ -89,7 +94,7 @@ def correct(curve: Curve, track: Track, row: int, tolerance: float) -> tuple[Out
             first = math.sqrt(weighted_dot(correction, correction, curve.weights))
         for i in range(len(point)):
             point[i] += correction[i]
-        if size < (tolerance if iteration > 1 else FIRST_TOLERANCE * tolerance) or stalled:
+        if size < (tolerance if iteration > 1 else share * tolerance) or stalled:
             normalize(tangent, curve.weights)
             return Outcome.OK, first, iteration
         previous = size

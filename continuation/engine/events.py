@@ -122,7 +122,7 @@ def _close_in(curve: Curve, track: Track, course: Course, test: int) -> bool:
         if slow >= 2:
             share = 0.47
         interpolate(track, LEFT, RIGHT, share, PROBE)
-        if correct(curve, track, PROBE, course.accuracy.newton)[0] != Outcome.OK:
+        if correct(curve, track, PROBE, course.accuracy.newton, 0.0)[0] != Outcome.OK:
             return False
         inspect_row(curve, track, PROBE)
         on_left = track.tests[PROBE, test] * math.copysign(1.0, left) > 0.0

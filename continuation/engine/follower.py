@@ -72,7 +72,7 @@ def follow(curve: Curve, track: Track, course: Course, step: float) -> tuple[int
 @kernel
 def _start(curve: Curve, track: Track, course: Course) -> Outcome:
     face_along(track, FIRST, curve.weights)
-    outcome = correct(curve, track, FIRST, course.accuracy.newton)[0]
+    outcome = correct(curve, track, FIRST, course.accuracy.newton, 0.0)[0]
     if outcome != Outcome.OK:
         return outcome
     point = track.points[FIRST]

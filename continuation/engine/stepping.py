@@ -39,7 +39,7 @@ def try_step(
         extend(track, row, length, TRIAL)
     outcome, miss, iterations = Outcome.OK, 0.0, 0
     if is_inside(track.points[TRIAL], course):
-        outcome, miss, iterations = correct(curve, track, TRIAL, course.accuracy.newton)
+        outcome, miss, iterations = correct(curve, track, TRIAL, course.accuracy.newton, length)
     if outcome == Outcome.OK and not is_inside(track.points[TRIAL], course):
         outcome, miss, iterations = _land_on_bound(curve, track, course, row)
     if outcome != Outcome.OK and outcome != Outcome.BOUND:
@@ -80,7 +80,7 @@ def _land_on_bound(
         track.border[i] = 0.0
     trial[unknown] = bound
     track.border[unknown] = math.copysign(1.0 / curve.scale[unknown], track.tangents[row, unknown])
-    outcome, miss, iterations = correct(curve, track, TRIAL, course.accuracy.newton)
+    outcome, miss, iterations = correct(curve, track, TRIAL, course.accuracy.newton, 0.0)
     trial[unknown] = bound
     face_along(track, row, curve.weights)
     if outcome == Outcome.OK:
@@ -132,7 +132,7 @@ def turn_corner(curve: Curve, track: Track, course: Course, row: int, length: fl
     for _ in range(2):  # the curve may go on, or double back
         face_along(track, LEFT, curve.weights)
         extend(track, LEFT, leap, TRIAL)
-        outcome, miss, _iterations = correct(curve, track, TRIAL, course.accuracy.newton)
+        outcome, miss, _iterations = correct(curve, track, TRIAL, course.accuracy.newton, 0.0)
         if outcome == Outcome.OK and miss < 0.1 * CORNER_LEAP:
             new = weighted_dot(track.tangents[LEFT], track.tangents[TRIAL], curve.weights)
             old = weighted_dot(track.tangents[row], track.tangents[TRIAL], curve.weights)

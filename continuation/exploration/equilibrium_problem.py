@@ -7,6 +7,7 @@ import numpy as np
 from continuation.curves.equilibria.curve import EIGENVALUE, make_equilibrium_curve
 from continuation.curves.model import jacobian_at
 from continuation.curves.stability import IMAGINARY_AXIS
+from continuation.engine.curve import MARGIN
 from continuation.engine.track import EVENT, Accuracy
 from continuation.exploration.walking import Path, Problem
 from continuation.exploration.window import Window
@@ -15,7 +16,7 @@ from continuation.results.kinds import Kind
 from continuation.results.records import Point
 
 ACCURACY = Accuracy(
-    longest_step=0.0237, aimed_turn=0.1, newton=1e-9, bracket=0.02, coincidence=1e-6, residual=1e-11
+    longest_step=0.0293, aimed_turn=0.1, newton=1e-9, bracket=0.02, coincidence=1e-6, residual=1e-11
 )
 STEPS_PER_UNIT_LENGTH = 500  # the step limit, in units of the steps that cross the window
 
@@ -47,8 +48,9 @@ def equilibrium_details(path: Path) -> dict[str, Any]:
     if not path.details.size:
         return {"stable": np.zeros_like(special), "special": special}
     stable = path.details[:, 0] < 0
-    if special.any():
-        stable &= ~path.crossed[:, 1:].any(axis=1)
+    for row in path.marks.nonzero()[0].tolist():
+        if any(path.crossed[row].tolist()[MARGIN + 1 :]):
+            stable[row] = False
     return {"stable": stable, "special": special, "eigenvalues": path.details.copy().view(complex)}
 
 

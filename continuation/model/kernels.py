@@ -16,7 +16,7 @@ from continuation.model.native import MachineCode, NativeFunction
 from continuation.model.operations import KINKS
 
 # Optimising a small model takes as long as ten of its diagrams, so a first look goes without.
-USES_BEFORE_OPTIMIZING = 4
+USES_BEFORE_OPTIMIZING = {"linearization": 3, "curvature": 3, "cubic": 50}
 LONGEST_OPTIMIZED = 5_000  # instructions; the time it takes grows faster than their number
 
 
@@ -64,7 +64,7 @@ class Kernels:
         with self._compiling:
             for name, code in self._code.items():
                 self._uses[name] += 1
-                due = self._uses[name] == USES_BEFORE_OPTIMIZING and name != "cubic"
+                due = self._uses[name] == USES_BEFORE_OPTIMIZING[name]
                 if due and code.instructions <= LONGEST_OPTIMIZED:
                     code.optimize()
 

@@ -44,6 +44,8 @@ class BranchPointCurve(NamedTuple):
 @linearize.register(BranchPointCurve)
 def _linearize(curve: BranchPointCurve, point: Floats) -> float:
     locus, gap = curve.locus, len(point) - 1
+    for i in range(locus.model.states):  # a row of df/dz may vanish all along, so it has no size
+        locus.row_factors[i] = 1.0 / (curve.scale[gap] * curve.scale[i])
     if not linearize_singularity(locus, curve.scale, point):
         return math.inf
     for i in range(locus.model.states):

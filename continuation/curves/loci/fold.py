@@ -16,7 +16,7 @@ from continuation.curves.loci.locus import (
     subtract_projected,
 )
 from continuation.curves.null_vectors import find_bend
-from continuation.engine.curve import accept, inspect, linearize, solve
+from continuation.engine.curve import BRANCH, accept, inspect, linearize, solve
 from continuation.engine.jit import kernel
 from continuation.results.arrays import Floats
 
@@ -54,6 +54,9 @@ def _inspect(
 ) -> None:
     inspect_locus(curve.locus, curve.scale, point, tests, details)
     inspect_zero_eigenvalue(curve.locus, tests, details)
+    # Where the curve touches one of transcritical points, the determinant has a double zero. Steps
+    # would creep up on that until rounding stops them. Its root they step over.
+    tests[BRANCH] = math.copysign(math.sqrt(abs(tests[BRANCH])), tests[BRANCH])
 
 
 @accept.register(FoldCurve)

@@ -27,6 +27,8 @@ from continuation.results.records import Branch, Point
 
 MOST_CURVES = 200
 SAME_POINT = 1e-5
+VANISHED, NEARBY_ROWS = 1e-2, 10
+SAME_MEETING = 1e-4  # rounding blurs a fold curve where it touches a curve of branch points
 FEWEST_LASTING_ROWS = 5  # a branch point that the model does not keep ends its curve at once
 
 
@@ -125,9 +127,14 @@ class Loci:
             branch.lyapunov[row] = 0.0 if kind is Kind.BAUTIN else np.nan
         point = replace(branch.point(row), kind=kind)
         z = self.window.points(point.values)
-        size = SAME_POINT * np.maximum(scale, np.abs(z))
+        size = np.maximum(scale, np.abs(z))
+        extent = np.maximum(scale, np.abs(self.window.points(branch.values)).max(axis=0))
         for other in self.points:
-            if other.kind is kind and np.all(np.abs(self.window.points(other.values) - z) < size):
+            offset = np.abs(self.window.points(other.values) - z)
+            is_meeting = other.kind is Kind.PITCHFORK and kind in (Kind.PITCHFORK, Kind.CUSP)
+            if is_meeting and np.all(offset < SAME_MEETING * extent):
+                return None
+            if other.kind is kind and np.all(offset < SAME_POINT * size):
                 return None
         if kind is Kind.ZERO_HOPF and "omega" not in point.details:
             point = replace(point, details={**point.details, "omega": _frequencies(point)[0]})
@@ -156,7 +163,13 @@ def _classify(kind: Kind, path: Path, row: int, states: int) -> Iterator[Kind]:
         if crossed[DEGENERACY] and not is_real.any() and not crossed[BRANCH]:
             yield Kind.BAUTIN
     elif crossed[DEGENERACY]:
-        yield Kind.CUSP if kind is Kind.FOLD and not crossed[BRANCH] else Kind.PITCHFORK
+        yield Kind.CUSP if kind is Kind.FOLD and not _is_singular(path, row) else Kind.PITCHFORK
+
+
+def _is_singular(path: Path, row: int) -> bool:
+    """Whether another curve meets this one in a row."""
+    around = np.abs(path.tests[max(row - NEARBY_ROWS, 0) : row + NEARBY_ROWS, BRANCH])
+    return path.crossed[row, BRANCH] or abs(path.tests[row, BRANCH]) < VANISHED * around.max()
 
 
 def _frequencies(point: Point) -> list[float]:
