@@ -1,5 +1,17 @@
+import os
+import sys
+
 import numpy as np
 import pytest
+
+os.environ["MPLBACKEND"] = "agg"  # no test opens a window
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 def assert_same_arrays(ours, theirs):

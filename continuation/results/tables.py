@@ -199,8 +199,8 @@ def _remarks(point: Point) -> str:
     if point.details.get("omega"):
         remarks.append(f"omega = {_number(point.omega)}")
     if point.kind.has_infinite_period:
-        remarks.append("infinite period")
-    elif "period" in point.details:
+        return "infinite period"
+    if "period" in point.details:
         remarks.append(f"period = {_number(point.period)}")
     if not point.details.get("trusted", True):
         remarks.append("multipliers not trusted")

@@ -36,7 +36,7 @@ OPTION = re.compile(r"--|-[a-z]")
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line `argv`, and return the exit status."""
     try:
-        _run(_parser().parse_args(_model_first(sys.argv[1:] if argv is None else argv)))
+        _run(parse(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
     except SystemExit as request:  # from --help and --version
         return int(request.code or 0)
@@ -51,6 +51,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         _report("interrupted", "", interrupt)
         return INTERRUPTED
     return 0
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    return _parser().parse_args(_model_first(argv))
 
 
 def _model_first(argv: Sequence[str]) -> list[str]:

@@ -9,14 +9,6 @@ from continuation import End, Kind
 BOTH_BOUNDS = (End.BOUND, End.BOUND)
 
 
-@pytest.fixture(autouse=True)
-def close_figures():
-    yield
-    from matplotlib import pyplot
-
-    pyplot.close("all")
-
-
 def special(kind, branch, row, **details):
     point = branch.point(row)
     all_details = {**point.details, **details}

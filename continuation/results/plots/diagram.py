@@ -114,7 +114,8 @@ def _set_view(ax: Axes, branches: Sequence[Branch], bounds: Bounds, quantity: Qu
         if quantity.name == "period" and ax.dataLim.y1 > LOGARITHMIC_RATIO * ax.dataLim.y0 > 0:
             ax.set_yscale("log")
         elif quantity.name == "frequency":
-            ax.set_ylim(0, (1 + VERTICAL_MARGIN) * ax.dataLim.y1)
+            # From zero, with room for the marker of a point of infinite period.
+            ax.set_ylim(*np.array([-VERTICAL_MARGIN / 3, 1 + VERTICAL_MARGIN]) * ax.dataLim.y1)
     elif any(End.DIVERGED in branch.ends for branch in branches):
         reach = DIVERGENT_SHARE * (window[1] - window[0])
         kept = np.concatenate([_before_divergence(b, x, quantity, reach) for b in branches])

@@ -1,0 +1,86 @@
+"""Runs the examples of the README and the docs, each page from top to bottom in an empty folder.
+
+A page's `python` blocks share a namespace, and its `sh` blocks have their `neurocont` lines run.
+Each line of an `output` block must have been printed by the block before it.
+"""
+
+import re
+import shlex
+import sys
+import warnings
+from pathlib import Path
+from types import ModuleType
+
+import pytest
+
+import continuation as ct
+from neuromodels.cli import program
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^(?:\S*/)?neurocont ([^>|\n]*)", re.MULTILINE)
+NUMBER = re.compile(r"-?\d+\.?\d*(?:e[+-]?\d+)?")
+LINK = re.compile(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)")
+PAGES_THAT_SHOW_WARNINGS = {"stops.md"}
+
+
+def needs_more_than_a_test_has(words):
+    """Minutes, a cluster, or a file of the reader's own."""
+    inputs = [word for word in words if word.endswith((".ode", ".csv", ".h5"))]
+    outputs = [words[i + 1] for i, word in enumerate(words) if word == "-o"]
+    missing = [name for name in inputs if name not in outputs and not Path(name).exists()]
+    return words[0] == "paper" or "--scheduler" in words or bool(missing)
+
+
+def run_commands(block):
+    for line in COMMAND.findall(block.replace("\\\n", " ")):
+        words = shlex.split(line, comments=True)
+        if needs_more_than_a_test_has(words):
+            program.parse(words)
+        else:
+            assert program.main(words) == 0, f"neurocont {line}"
+
+
+def words_and_numbers(line):
+    return NUMBER.sub("#", line).split(), [float(number) for number in NUMBER.findall(line)]
+
+
+def assert_printed(block, printed):
+    lines = [words_and_numbers(line) for line in printed.splitlines()]
+    for line in filter(None, block.splitlines()):
+        words, numbers = words_and_numbers(line)
+        assert (words, pytest.approx(numbers, rel=1e-5)) in lines, f"{line}\nis not in\n{printed}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    module = ModuleType("example")
+    monkeypatch.setitem(sys.modules, module.__name__, module)
+    if page.name in PAGES_THAT_SHOW_WARNINGS:
+        warnings.simplefilter("ignore", ct.ContinuationWarning)
+    text, printed = page.read_text(encoding="utf-8"), ""
+    for match in BLOCK.finditer(text):
+        language, block = match.groups()
+        if language == "python":
+            lines_above = "\n" * text.count("\n", 0, match.start(2))  # for tracebacks
+            exec(compile(lines_above + block, page, "exec"), vars(module))
+        elif language == "sh":
+            run_commands(block)
+        elif language == "output":
+            assert_printed(block, printed)
+        printed = capsys.readouterr().out
+
+
+def anchors_of(page):
+    headings = re.findall(r"^#+ (.*)", BLOCK.sub("", page.read_text(encoding="utf-8")), re.M)
+    return {re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_lead_somewhere(page):
+    for path, anchor in LINK.findall(BLOCK.sub("", page.read_text(encoding="utf-8"))):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        assert not anchor or anchor in anchors_of(target), f"{path}#{anchor}"
