@@ -120,13 +120,12 @@ class Diagram:
     def __repr__(self) -> str:
         from continuation.results.tables import diagram_text
 
-        table = diagram_text(self.branches, self._points, self.bounds)
-        return "\n".join([table, *self._omissions()])
+        return diagram_text(self.branches, self._points, self.bounds, self._omissions())
 
     def _repr_html_(self) -> str:
         from continuation.results.tables import diagram_html
 
-        return diagram_html(self.branches, self._points, self.bounds)
+        return diagram_html(self.branches, self._points, self.bounds, self._omissions())
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"bounds": dict(self.bounds), "settings": dict(self.settings)}
