@@ -96,7 +96,10 @@ def _check_not_conserved(clamp: Clamp, jacobians: Floats) -> None:
 
 
 def _restless_gate(clamp: Clamp, voltage: float) -> str:
-    """The first gate that does not settle even alone."""
+    """The first gate that is repelled by the joint steady state, or does not settle even alone."""
+    repelled = diagonal(clamp.at(voltage).jacobian)[0, 1:] > 0
+    if repelled.any():
+        return clamp.gates[repelled.argmax()]
     for gate in clamp.gates:
         alone = Clamp(clamp.system, clamp.voltage, [gate]).at(voltage)
         if not (np.isfinite(alone.slopes).all() and alone.jacobian[0, 1, 1] < 0):

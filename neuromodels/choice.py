@@ -28,7 +28,7 @@ def choose_parameter(neuron: Neuron) -> str:
         off, on, doubled = _slow_terms_as_scaled(neuron, name, voltage)
         scaled = (abs(off) <= ROUNDING * abs(on)) & (on > 0)
         proportional = np.allclose(doubled[scaled], 2 * on[scaled], rtol=1e-9, atol=0)
-        if scaled.any() and (proportional or name in neuron.frozen):
+        if scaled.any() and (proportional or _preference(neuron, name)):
             ranked.append((_preference(neuron, name), on[scaled].max(), name))
     if not ranked:
         raise ct.ModelError(_nothing_to_choose(neuron, voltage))

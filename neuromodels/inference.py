@@ -7,14 +7,16 @@ import numpy as np
 
 import continuation as ct
 from neuromodels.arrays import diagonal
-from neuromodels.channels import Group
+from neuromodels.channels import CURRENT, Group
 from neuromodels.checks import current_fault
 from neuromodels.clamp import Clamp, Clamped
 from neuromodels.voltages import voltage_range
 
 VOLTAGE_NAME = re.compile(r"v_?(m|s|soma|mem)?|voltage", re.IGNORECASE)
 CURRENT_NAME = re.compile(r"i_?(app?l?|applied|ext|e|stim|inj|in|dc|bias|hold|0)?", re.IGNORECASE)
-CALCIUM_NAME = re.compile(r"ca(_?(i|in|c|cyt|er|s|d|\d))?|calcium", re.IGNORECASE)
+ANY_CURRENT_NAME = re.compile(r"i\w*", re.IGNORECASE)
+NOT_A_POTENTIAL = re.compile(r"(?![ve]|t$)\w+", re.IGNORECASE)
+ION_NAME = re.compile(r"ca(_?(i|in|c|cyt|er|s|d|\d))?|calcium|(na|k|cl)_?[io]", re.IGNORECASE)
 
 FAST_SPREAD = 3.0
 """Gates at most this many times slower than the one that drives the upstroke are fast."""
@@ -32,18 +34,39 @@ def infer_voltage(system: ct.System) -> str:
     return named[0]
 
 
-def infer_current(system: ct.System, voltage: str) -> str:
-    """The one parameter that is named like an applied current and acts like one."""
+def infer_current(system: ct.System, voltage: str) -> str | None:
+    """The one parameter that acts like an applied current and is named like one.
+
+    None if no parameter could be one.
+    """
     clamp = Clamp(system, voltage, [])
-    named = [name for name in system.parameters if CURRENT_NAME.fullmatch(name)]
-    acting = [name for name in named if not current_fault(clamp, name)]
-    if len(acting) == 1:
-        return acting[0]
-    acting = acting or [name for name in system.parameters if not current_fault(clamp, name)]
-    raise ct.ModelError(
-        "Say which parameter is the applied current. Those that are simply added to the "
-        f"equation of {voltage!r}: {', '.join(acting) or 'none, so add one'}."
-    )
+    for pattern in (CURRENT_NAME, ANY_CURRENT_NAME, NOT_A_POTENTIAL):
+        named = (name for name in system.parameters if pattern.fullmatch(name))
+        acting = [name for name in named if not current_fault(clamp, name)]
+        if len(acting) == 1 and pattern is not NOT_A_POTENTIAL:
+            return acting[0]
+        if acting:
+            raise ct.ModelError(
+                "Say which parameter is the applied current. These are simply added to the "
+                f"equation of {voltage!r}: {', '.join(acting)}."
+            )
+    return None
+
+
+def with_added_current(system: ct.System, voltage: str) -> tuple[ct.System, str]:
+    """The system with a parameter of value 0 added to V'. No critical V or λ depends on that."""
+    name = CURRENT
+    while name in {*system.states, *system.parameters, *system.definitions, *system.outputs}:
+        name += "_"
+    return ct.System(
+        {**system.equations, voltage: f"({system.equations[voltage]}) + {name}"},
+        parameters={**system.parameters, name: 0.0},
+        definitions=system.definitions,
+        initial=system.initial,
+        domain=system.domain,
+        units=system.units,
+        outputs=system.outputs,
+    ), name
 
 
 def propose_groups(system: ct.System, voltage: str) -> tuple[dict[str, Group], dict[str, float]]:
@@ -53,7 +76,7 @@ def propose_groups(system: ct.System, voltage: str) -> tuple[dict[str, Group], d
     """
     others = [state for state in system.states if state != voltage]
     groups: dict[str, Group] = dict.fromkeys(others, "adaptation")
-    gates = [x for x in others if not CALCIUM_NAME.fullmatch(x) and _relaxes(system, voltage, x)]
+    gates = [x for x in others if not ION_NAME.fullmatch(x) and _relaxes(system, voltage, x)]
     if not gates:
         return groups, {}
     clamp = Clamp(system, voltage, gates)

@@ -21,6 +21,12 @@ from neuromodels.voltages import voltage_range
 SCAN_POINTS = 801
 CHECK_STRIDE = 10
 RESTING_VOLTAGE = -65.0
+HOW_INFERRED = {
+    "voltage": "inferred from its name",
+    "current": "inferred from its name",
+    "fast": "proposed from the time constants",
+    "slow": "proposed from the time constants",
+}
 
 
 class Neuron:
@@ -50,17 +56,20 @@ class Neuron:
                 "The equations depend on time. Switch the stimulus off by holding time at a "
                 "value, with `system.hold_time(0)` or `--hold-time 0`."
             )
-        self.system = system
         self.reference = reference
         """Of a catalogue model: its source, switch parameter and protocols."""
         given = {"voltage": voltage, "current": current, "fast": fast, "slow": slow}
-        self.inferred = tuple(role for role, value in given.items() if value is None)
+        self.inferred = {role: HOW_INFERRED[role] for role in given if given[role] is None}
+        """How each part that was left out was filled in."""
         self.voltage = inference.infer_voltage(system) if voltage is None else voltage
         if self.voltage not in system.states:
             raise unknown("state for the voltage", voltage, system.states)
-        self.current = inference.infer_current(system, self.voltage) if current is None else current
-        if self.current not in system.parameters:
+        if current is None and (current := inference.infer_current(system, self.voltage)) is None:
+            system, current = inference.with_added_current(system, self.voltage)
+            self.inferred["current"] = f"added to d{self.voltage}/dt, as the model has none"
+        if current not in system.parameters:
             raise unknown("parameter for the current", current, system.parameters)
+        self.system, self.current = system, current
         self.time_constants: Mapping[str, float] = {}
         """Those from which the groups were proposed, if they were."""
         self.fast, self.slow = self._groups(_names(fast), _names(slow))
@@ -116,7 +125,9 @@ class Neuron:
             system, voltage=VOLTAGE, current=CURRENT, fast=fast, slow=slow, reference=reference
         )
         neuron.channels = {c.name: tuple(gate.name for gate in c.gates) for c in channels}
-        neuron.inferred, neuron.time_constants = ("fast", "slow") if proposed else (), times
+        if proposed:
+            neuron.inferred = {role: HOW_INFERRED[role] for role in ("fast", "slow")}
+            neuron.time_constants = times
         return neuron
 
     @property
@@ -171,10 +182,9 @@ class Neuron:
             "adaptation": [self._timed(state) for state in self.adaptation],
             "frozen": frozen,
         }
-        notes = dict.fromkeys(("voltage", "current"), "  (inferred from its name)")
-        notes |= dict.fromkeys(("fast", "slow"), "  (proposed from the time constants)")
+        notes = {role: f"  ({how})" for role, how in self.inferred.items()}
         return "\n".join(
-            f"{role:<11}{', '.join(names)}{notes[role] if role in self.inferred else ''}"
+            f"{role:<11}{', '.join(names)}{notes.get(role, '')}"
             for role, names in rows.items()
             if names
         )

@@ -151,6 +151,12 @@ def test_an_adaptation_variable_needs_no_value_to_be_the_parameter():
     assert (switch.parameter, switch.value) == ("h_CaT", pytest.approx(0.004098346630))
 
 
+def test_a_model_without_a_current_gets_one(squid):
+    neuron = nm.Neuron(squid(current="0"))
+    assert "I_app  (added to dv/dt" in str(neuron)
+    assert critical(nm.find_switch(neuron, "ek")) == pytest.approx(HH)
+
+
 def test_channels_with_shared_and_ungrouped_gates():
     m = nm.Gate("m", steady="1/(1 + exp(-(V + 20)/15))")
     n = nm.Gate("n", steady="1/(1 + exp(-(V + 25)/5))", tau=1)

@@ -55,6 +55,8 @@ def test_a_stimulus_in_time(squid):
 def test_an_ambiguous_current_is_not_guessed(squid):
     with pytest.raises(ct.ModelError, match=r"applied current.*i, istim"):
         nm.Neuron(squid(current="i + istim", istim=0))
+    with pytest.raises(ct.ModelError, match=r"applied current.*drive"):
+        nm.Neuron(squid(current="drive", drive=0))
 
 
 def test_no_regenerative_term(squid):
