@@ -47,14 +47,36 @@ class Portrait:
     unstable_cycles: list[Trajectory]
     trajectories: list[Trajectory]
 
-    def plot(self, ax: "Axes | None" = None, *, legend: bool = True) -> "Axes":
+    def plot(
+        self,
+        ax: "Axes | None" = None,
+        *,
+        legend: bool = True,
+        colors: Mapping[str, str] | None = None,
+    ) -> "Axes":
+        """`colors` recolours curves by their names in the legend, such as "separatrix"."""
         from continuation.portrait_plot import plot_portrait
 
-        return plot_portrait(self, ax, legend)
+        return plot_portrait(self, ax, legend, colors or {})
 
     def __repr__(self) -> str:
         cycles = len(self.stable_cycles) + len(self.unstable_cycles)
         return f"<Portrait: {', '.join(self.types) or 'no equilibrium'}; {cycles} cycles>"
+
+    def _repr_html_(self) -> str:
+        from continuation.results.tables import Table, as_html
+
+        states = self.system.states
+        rows = [
+            [kind, *(f"{point[name]:.7g}" for name in states), ""]
+            for kind, point in zip(self.types, self.equilibria, strict=True)
+        ]
+        for kind, cycles in (("stable", self.stable_cycles), ("unstable", self.unstable_cycles)):
+            for cycle in cycles:
+                spans = (f"{cycle[name].min():.4g} to {cycle[name].max():.4g}" for name in states)
+                rows.append([f"{kind} cycle", *spans, f"{cycle.t[-1]:.5g}"])
+        table = Table(["", *states, "period"], rows, range(1, 4))
+        return as_html("Phase portrait", table if rows else "No equilibrium or cycle is in view.")
 
 
 def portrait(

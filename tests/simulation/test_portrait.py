@@ -60,3 +60,12 @@ def test_the_default_view_holds_the_cycle():
 def test_only_planar_systems():
     with pytest.raises(ct.ModelError, match="two states"):
         ct.portrait(ct.System({"x": "-x"}))
+
+
+def test_colours_and_the_notebook_table():
+    portrait = ct.portrait(ct.System({"x": "y", "y": "(1 - x**2)*y - x"}), VIEW | {"y": (-3, 3)})
+    lines = {line.get_label(): line for line in portrait.plot(colors={"stable cycle": "red"}).lines}
+    assert lines["stable cycle"].get_color() == "red"
+    assert all(text in portrait._repr_html_() for text in ("unstable focus", "6.6633"))
+    with pytest.raises(ct.ModelError, match="Did you mean 'separatrix'"):
+        portrait.plot(colors={"separatrices": "red"})
