@@ -1,6 +1,7 @@
 """The choice of the switch parameter λ, and the values that a parameter can physically take."""
 
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -81,8 +82,25 @@ def _nothing_to_choose(neuron: Neuron, voltage: float) -> str:
         if (terms > 0).any()
         else "The neuron has no regenerative term"
     )
+    offers = ", ".join(f"{name} (at {value:.4g})" for name, value in _reversals(neuron, voltage))
     return (
         f"{problem}: at its threshold, {neuron.voltage} = {voltage:.4g}, the slow terms are "
-        f"{describe(neuron.slow, terms)}. Name the parameter to vary, such as the reversal "
-        "potential of a potassium current, or list a regenerative gate as slow."
+        f"{describe(neuron.slow, terms)}. List a regenerative gate as slow, or name the parameter "
+        "to vary (`--parameter`), such as the reversal potential of a potassium current."
+        + (f" There is a switch in {offers}." if offers else "")
     )
+
+
+def _reversals(neuron: Neuron, voltage: float) -> Iterator[tuple[str, float]]:
+    """Parameters that act like the reversal potential of a slow current, with their switches.
+
+    Such a one leaves the threshold where it is, and the balance there is affine in it.
+    """
+    low, high = neuron.voltages[[0, -1]]
+    for name, nominal in neuron.system.parameters.items():
+        terms = neuron.terms(voltage, {name: nominal + (high - low) * np.arange(3)})
+        first, second = np.diff(terms.balance)
+        if first and np.isclose(first, second, atol=0) and not np.ptp(terms.fast):
+            value = nominal - (high - low) * terms.balance[0] / first
+            if low < value < high and not _is_factor(neuron, name):
+                yield name, float(value)

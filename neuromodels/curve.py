@@ -69,7 +69,7 @@ def _seeds(neuron: Neuron, window: Window) -> Iterator[Switch]:
         for held, free in (tuple(window), tuple(window)[::-1]):
             (low, high), (least, most) = window[held], window[free]
             sliced = neuron.with_parameters(
-                **{held: low + share * (high - low), free: least + 0.618 * (most - least)}
+                **{held: (1 - share) * low + share * high, free: least + 0.618 * (most - least)}
             )
             for switch in find_switches(sliced, free):
                 if switch.at_threshold and least <= switch.value <= most:

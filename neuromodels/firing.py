@@ -9,6 +9,7 @@ import numpy as np
 import continuation as ct
 from neuromodels import spikes
 from neuromodels.arrays import Bools, Floats
+from neuromodels.display import html_table, text_table
 from neuromodels.neuron import Neuron
 from neuromodels.switch import Bounds, window_of
 
@@ -20,6 +21,8 @@ Range = tuple[float, float]
 HERTZ = {"ms": 1000.0, "s": 1.0}
 SAME_CURRENT = 1e-6
 """As a share of the window. A SNIC's cycles reach its fold to within this."""
+NEAR_ITS_LIMIT = 1e-3
+"""As a share of the window. A point of infinite period farther away ends another branch."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -43,6 +46,8 @@ class FiringRate:
     """The currents at which the neuron can rest."""
     bistable_range: Range | None
     """The currents at which rest and firing coexist."""
+    silent_ranges: list[Range]
+    """The currents of each other stable equilibrium: an up state, or a depolarisation block."""
 
     def plot(self, ax: "Axes | None" = None, *, color: str = "black") -> "Axes":
         from neuromodels.plots.firing import draw_firing_rate
@@ -53,6 +58,13 @@ class FiringRate:
         return f"<FiringRate: class {self.hodgkin_class}>"
 
     def __str__(self) -> str:
+        return text_table(self._rows())
+
+    def _repr_html_(self) -> str:
+        ((name, (low, high)),) = self.diagram.bounds.items()
+        return html_table(f"Firing rate for {name} from {low:g} to {high:g}", self._rows())
+
+    def _rows(self) -> list[tuple[str, str]]:
         name = self.neuron.current
         onset = self.onset and f"{self.onset.kind} at {name} = {self.onset[name]:.10g}"
         bistable = self.bistable_range and "{} from {:.10g} to {:.10g}".format(
@@ -65,7 +77,7 @@ class FiringRate:
             "rate": len(rates) and f"{rates.min():.5g} to {rates.max():.5g} {self.unit}".rstrip(),
             "bistable": bistable,
         }
-        return "\n".join(f"{title:<10}{text or 'none'}" for title, text in rows.items())
+        return [(title, text or "none") for title, text in rows.items()]
 
 
 def firing_rate(neuron: Neuron, bounds: Bounds, *, spike_level: float | None = None) -> FiringRate:
@@ -79,9 +91,10 @@ def firing_rate(neuron: Neuron, bounds: Bounds, *, spike_level: float | None = N
     stretches = list(_firing_stretches(diagram, neuron, level))
     gap = np.full((1, 2), np.nan)
     table = np.vstack([gap, *(part for stretch in stretches for part in (stretch, gap))])[1:-1]
-    rest, onset = _resting_branch(diagram, neuron)
+    steady = _stable_stretches(diagram, neuron)
+    rest, onset = _rest(steady, diagram, neuron)
     ((low, high),) = diagram.bounds.values()
-    spans = [(float(stretch[:, 0].min()), float(stretch[:, 0].max())) for stretch in stretches]
+    spans = [_span(stretch[:, 0]) for stretch in stretches]
     return FiringRate(
         neuron=neuron,
         diagram=diagram,
@@ -92,12 +105,14 @@ def firing_rate(neuron: Neuron, bounds: Bounds, *, spike_level: float | None = N
         onset=onset,
         rest_range=rest,
         bistable_range=_overlap(rest, spans, SAME_CURRENT * (high - low)),
+        silent_ranges=[_span(currents) for _, currents in (steady[1:] if rest else steady)],
     )
 
 
 def _firing_stretches(diagram: ct.Diagram, neuron: Neuron, level: float) -> Iterator[Floats]:
     """Rows of the current and the spikes per unit time, for each stretch of stable firing."""
-    ends = diagram.points("snic") + diagram.points("homoclinic")
+    limits = [p[neuron.current] for kind in ("snic", "homoclinic") for p in diagram.points(kind)]
+    reach = NEAR_ITS_LIMIT * np.ptp(diagram.bounds[neuron.current])
     for branch in diagram.branches:
         if branch.kind != "cycle":
             continue
@@ -107,28 +122,38 @@ def _firing_stretches(diagram: ct.Diagram, neuron: Neuron, level: float) -> Iter
         )
         rows = np.column_stack([branch[neuron.current], counts / branch.period])
         for row, end in zip((0, -1), branch.ends, strict=True):
-            if end == "infinite_period" and ends:
-                limit = min((p[neuron.current] for p in ends), key=lambda i: abs(i - rows[row, 0]))
-                rows[row] = limit, 0.0
+            if end == "infinite_period":
+                last = rows[row, 0]
+                near = sorted((abs(i - last), i) for i in limits if abs(i - last) < reach)
+                rows[row] = near[0][1] if near else last, 0.0
         spiking = (counts[:-1] > 0) & (counts[1:] > 0)
         for run in _runs(_stable_segments(branch) & spiking):
-            yield rows[run]
+            # A stable stretch has no fold, so whatever overshoots its ends is discretisation error.
+            currents, rates = rows[run].T
+            yield np.column_stack([currents.clip(*_span(currents[[0, -1]])), rates])
 
 
-def _resting_branch(diagram: ct.Diagram, neuron: Neuron) -> tuple[Range | None, ct.Point | None]:
-    """The currents of the stable stretch that reaches the lowest voltage, and the point ending it.
-
-    A stretch above the knees of the fast subsystem is a depolarisation block, not rest.
-    """
+def _stable_stretches(diagram: ct.Diagram, neuron: Neuron) -> list[tuple[Floats, Floats]]:
+    """The voltages and currents of each stretch of stable equilibria, the lowest first."""
     stretches = [
         (branch[neuron.voltage][run], branch[neuron.current][run])
         for branch in diagram.branches
         if branch.kind == "equilibrium"
         for run in _runs(_stable_segments(branch))
     ]
-    if not stretches:
+    return sorted(stretches, key=lambda stretch: stretch[0].min())
+
+
+def _rest(
+    steady: list[tuple[Floats, Floats]], diagram: ct.Diagram, neuron: Neuron
+) -> tuple[Range | None, ct.Point | None]:
+    """The currents of the lowest stable stretch, and the point that ends it.
+
+    A stretch above the knees of the fast subsystem is a depolarisation block, not rest.
+    """
+    if not steady:
         return None, None
-    voltages, currents = min(stretches, key=lambda stretch: stretch[0].min())
+    voltages, currents = steady[0]
     if voltages.min() > spikes.highest_possible_rest(neuron):
         return None, None
     top = voltages.argmax()
@@ -140,7 +165,7 @@ def _resting_branch(diagram: ct.Diagram, neuron: Neuron) -> tuple[Range | None, 
         if abs(point[neuron.current] - currents[top]) <= tolerance
         and abs(point[neuron.voltage] - voltages[top]) <= 1e-3 * np.ptp(neuron.voltages)
     ]
-    return (float(currents.min()), float(currents.max())), ending[0] if ending else None
+    return _span(currents), ending[0] if ending else None
 
 
 def _hodgkin_class(
@@ -162,6 +187,10 @@ def _overlap(rest: Range | None, spans: list[Range], least: float) -> Range | No
     shared = [(max(rest[0], low), min(rest[1], high)) for low, high in spans]
     shared = [(low, high) for low, high in shared if high - low > least]
     return (min(low for low, _ in shared), max(high for _, high in shared)) if shared else None
+
+
+def _span(currents: Floats) -> Range:
+    return float(currents.min()), float(currents.max())
 
 
 def _stable_segments(branch: ct.Branch) -> Bools:

@@ -10,6 +10,7 @@ from neuromodels.arrays import diagonal
 from neuromodels.channels import CURRENT, Group
 from neuromodels.checks import current_fault
 from neuromodels.clamp import Clamp, Clamped
+from neuromodels.names import listed
 from neuromodels.voltages import voltage_range
 
 VOLTAGE_NAME = re.compile(r"v_?(m|s|soma|mem)?|voltage", re.IGNORECASE)
@@ -29,7 +30,8 @@ def infer_voltage(system: ct.System) -> str:
     named = [state for state in system.states if VOLTAGE_NAME.fullmatch(state)]
     if len(named) != 1:
         raise ct.ModelError(
-            f"Say which state is the voltage: one of {', '.join(named or system.states)}."
+            "Say which state is the voltage, with `voltage=` or `--voltage`: one of "
+            f"{listed(named or system.states)}."
         )
     return named[0]
 
@@ -47,8 +49,8 @@ def infer_current(system: ct.System, voltage: str) -> str | None:
             return acting[0]
         if acting:
             raise ct.ModelError(
-                "Say which parameter is the applied current. These are simply added to the "
-                f"equation of {voltage!r}: {', '.join(acting)}."
+                "Say which parameter is the applied current, with `current=` or `--current`. These "
+                f"are simply added to the equation of {voltage!r}: {', '.join(acting)}."
             )
     return None
 

@@ -1,6 +1,6 @@
-"""The error for a name that is not known."""
+"""Names in error messages."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 import continuation as ct
@@ -13,6 +13,9 @@ def unknown(what: str, name: object, known: Iterable[str]) -> ct.ModelError:
     spellings = {candidate.casefold(): candidate for candidate in names}
     guesses = get_close_matches(str(name).casefold(), spellings, n=1)
     hint = f" Did you mean {spellings[guesses[0]]!r}?" if guesses else ""
-    if len(names) > MOST_NAMES_LISTED:
-        names[MOST_NAMES_LISTED:] = ["..."]
-    return ct.ModelError(f"Unknown {what} {name!r}.{hint} Known: {', '.join(names) or 'none'}.")
+    return ct.ModelError(f"Unknown {what} {name!r}.{hint} Known: {listed(names)}.")
+
+
+def listed(names: Sequence[str]) -> str:
+    more = ["..."] if len(names) > MOST_NAMES_LISTED else []
+    return ", ".join([*names[:MOST_NAMES_LISTED], *more]) or "none"

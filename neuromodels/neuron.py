@@ -13,6 +13,7 @@ from neuromodels import checks, inference
 from neuromodels.arrays import Floats
 from neuromodels.channels import CURRENT, VOLTAGE, Channel, Group, Membrane
 from neuromodels.clamp import Clamp
+from neuromodels.display import html_table
 from neuromodels.names import unknown
 from neuromodels.reference import Reference
 from neuromodels.terms import Terms, terms_of
@@ -168,26 +169,31 @@ class Neuron:
         return terms_of(self.clamp.at(voltages, varied), len(self.clamp.gates) - len(self.slow))
 
     def __repr__(self) -> str:
-        title = self.reference.title if self.reference else f"{len(self.system.states)} states"
         groups = f"fast {', '.join(self.fast) or 'none'}; slow {', '.join(self.slow) or 'none'}"
-        return f"<Neuron: {title}; {groups}>"
+        return f"<Neuron: {self._title()}; {groups}>"
 
     def __str__(self) -> str:
-        frozen = [f"{name} = {self.system.parameters[name]:g}" for name in self.frozen]
-        rows = {
+        return "\n".join(f"{role:<11}{text}" for role, text in self._roles())
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Neuron: {self._title()}", self._roles())
+
+    def _title(self) -> str:
+        return self.reference.title if self.reference else f"{len(self.system.states)} states"
+
+    def _roles(self) -> list[tuple[str, str]]:
+        roles = {
             "voltage": [self.voltage],
             "current": [self.current],
             "fast": [self._timed(gate) for gate in self.fast] or ["none"],
             "slow": [self._timed(gate) for gate in self.slow] or ["none"],
             "adaptation": [self._timed(state) for state in self.adaptation],
-            "frozen": frozen,
+            "frozen": [f"{name} = {self.system.parameters[name]:g}" for name in self.frozen],
         }
         notes = {role: f"  ({how})" for role, how in self.inferred.items()}
-        return "\n".join(
-            f"{role:<11}{', '.join(names)}{notes.get(role, '')}"
-            for role, names in rows.items()
-            if names
-        )
+        return [
+            (role, ", ".join(names) + notes.get(role, "")) for role, names in roles.items() if names
+        ]
 
     def _timed(self, gate: str) -> str:
         known = gate in self.time_constants

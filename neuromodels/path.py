@@ -23,7 +23,7 @@ def holding_current(
     direct = clamp.derivative({**clamped.inputs, neuron.current: current}, parameter)
     gate_shifts = -solve_each(clamped.jacobian[:, 1:, 1:], direct[:, 1:])
     total = direct[0, 0] + clamped.jacobian[0, 0, 1:] @ gate_shifts[0]
-    return float(current[0]), float(-total / gain[0])
+    return float(current[0]), float(-total / gain[0]) or 0.0  # never −0
 
 
 def path_bend(neuron: Neuron, parameter: str, voltage: float, value: float) -> float:

@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 
 import continuation as ct
 from neuromodels.classify import excitability
+from neuromodels.display import html_table
 from neuromodels.neuron import Neuron
 from neuromodels.switch import find_switches, lowest, prepared
+
+ROWS_SHOWN = 12
 
 
 class Member(NamedTuple):
@@ -24,6 +27,20 @@ class Member(NamedTuple):
     error: str = ""
 
 
+class Population(dict[str, NDArray[Any]]):
+    """Name -> column. A notebook shows its first rows."""
+
+    def _repr_html_(self) -> str:
+        kinds, counts = np.unique(self["excitability"], return_counts=True)
+        tally = ", ".join(f"{n} {k or 'unclassified'}" for k, n in zip(kinds, counts, strict=True))
+        cut = f". The first {ROWS_SHOWN} rows:" if counts.sum() > ROWS_SHOWN else ""
+        rows = [
+            [f"{cell:.7g}" if isinstance(cell, float) else str(cell) for cell in row]
+            for row in zip(*(column[:ROWS_SHOWN] for column in self.values()), strict=True)
+        ]
+        return html_table(f"Population: {tally}{cut}", rows, header=list(self))
+
+
 def classify_population(
     neuron: Neuron,
     over: Mapping[str, ArrayLike],
@@ -31,7 +48,7 @@ def classify_population(
     *,
     executor: Any = None,
     progress: bool | Callable[[str], None] = True,
-) -> dict[str, NDArray[Any]]:
+) -> Population:
     """A table with a row for each row of `over`. The arguments are those of `sweep`.
 
     Its columns are `row`, the member's `excitability`, its switch's `voltage`, `value`, `current`
@@ -42,7 +59,9 @@ def classify_population(
     results = ct.map_rows(classify, neuron.system, over, executor=executor, progress=progress)
     members = [r if isinstance(r, Member) else Member(error=str(r)) for r in results]
     columns = map(np.array, zip(*members, strict=True))
-    return {"row": np.arange(len(members)), **dict(zip(Member._fields, columns, strict=True))}
+    return Population(
+        row=np.arange(len(members)), **dict(zip(Member._fields, columns, strict=True))
+    )
 
 
 def _classify(neuron: Neuron, parameter: str, system: ct.System) -> Member:

@@ -8,6 +8,7 @@ import numpy as np
 import continuation as ct
 from neuromodels import spikes
 from neuromodels.arrays import Floats
+from neuromodels.display import html_table, text_table
 from neuromodels.neuron import Neuron
 from neuromodels.roots import zeros
 
@@ -79,23 +80,29 @@ class StepResponse:
         """The voltage against time, above a trace of the current."""
         from neuromodels.plots.response import draw_response
 
-        return draw_response(self, ax, color)
+        return draw_response(self.neuron, self.trajectory, ax, color)
 
     def __repr__(self) -> str:
         return f"<StepResponse: {len(self.spike_times)} spikes, bistable={self.bistable}>"
 
     def __str__(self) -> str:
+        return text_table(self._rows())
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Response to a step of {self.neuron.current}", self._rows())
+
+    def _rows(self) -> list[tuple[str, str]]:
         units = self.neuron.system.units
         unit_of = dict.fromkeys(("latency", "interval"), units.get("t", ""))
         unit_of |= dict.fromkeys(
             ("rest", "trough", "afterdepolarisation"), units.get(self.neuron.voltage, "")
         )
         later = np.count_nonzero(self.spike_times > self.release)
-        lines = [f"{'spikes':<21}{len(self.spike_times) - later} in the step, {later} after it"]
+        rows = [("spikes", f"{len(self.spike_times) - later} in the step, {later} after it")]
         for name, value in self.signatures().items():
             if name != "spike_times":
-                lines.append(f"{name.replace('_', ' '):<21}{_text(value, unit_of.get(name, ''))}")
-        return "\n".join(lines)
+                rows.append((name.replace("_", " "), _text(value, unit_of.get(name, ""))))
+        return rows
 
 
 def step_response(

@@ -12,6 +12,7 @@ import continuation as ct
 from neuromodels.choice import choose_parameter, physical_range
 from neuromodels.classify import class_of, feedback, plot_feedback, require_frozen
 from neuromodels.critical import critical_points
+from neuromodels.display import html_table, quantity, text_table
 from neuromodels.names import unknown
 from neuromodels.neuron import Neuron
 from neuromodels.path import holding_current, path_bend
@@ -93,23 +94,26 @@ class Switch:
         return plot_feedback(self.critical_neuron, switch=self, ax=ax)
 
     def __str__(self) -> str:
+        proposal = str(self.neuron) if self.neuron.inferred else ""
+        return "\n".join(filter(None, [text_table(self._rows()), self.caveat, proposal]))
+
+    def _repr_html_(self) -> str:
+        title = f"Switch in {self.parameter}. {self.caveat}".strip(". ")
+        proposal = self.neuron._repr_html_() if self.neuron.inferred else ""
+        return html_table(title, self._rows()) + proposal
+
+    def _rows(self) -> list[tuple[str, str]]:
         neuron = self.neuron
         values = {
             neuron.voltage: self.voltage,
             self.parameter: self.value,
             neuron.current: self.current,
+            f"d{neuron.current}/d{self.parameter}": self.slope,
         }
-        lines = [
-            f"{name} = {value:.10g} {neuron.system.units.get(name, '')}".rstrip()
-            for name, value in values.items()
-        ]
-        if self.caveat:
-            lines.append(self.caveat)
+        rows = [(name, quantity(neuron.system, name, value)) for name, value in values.items()]
         if len(neuron.slow) > 1:
-            lines += [f"w({x}) = {w:+.6g}, {class_of(w)}" for x, w in self.terms.items()]
-        if neuron.inferred:
-            lines.append(str(neuron))
-        return "\n".join(lines)
+            rows += [(f"w({x})", f"{w:+.6g}, {class_of(w)}") for x, w in self.terms.items()]
+        return rows
 
     def _window(self) -> tuple[float, float]:
         """A window round the switch that also holds the neuron's own value."""

@@ -11,6 +11,7 @@ import continuation as ct
 from neuromodels.arrays import Floats
 from neuromodels.classify import excitability, knees
 from neuromodels.curve import Window, checked_window, switch_curve
+from neuromodels.display import html_table, text_table
 from neuromodels.neuron import Neuron
 
 if TYPE_CHECKING:
@@ -42,6 +43,22 @@ class ExcitabilityMap:
 
     def __repr__(self) -> str:
         return f"<ExcitabilityMap in {', '.join(self.bounds)}: {', '.join(np.unique(self.types))}>"
+
+    def __str__(self) -> str:
+        return text_table(self._shares())
+
+    def _repr_html_(self) -> str:
+        window = " and ".join(f"{name} from {a:g} to {b:g}" for name, (a, b) in self.bounds.items())
+        return html_table(f"Types of excitability for {window}", self._shares())
+
+    def _shares(self) -> list[tuple[str, str]]:
+        return [
+            (
+                kind.replace(NO_THRESHOLD, "no threshold"),
+                f"{count / self.types.size:.1%} of the map",
+            )
+            for kind, count in zip(*np.unique(self.types, return_counts=True), strict=True)
+        ]
 
 
 def excitability_map(neuron: Neuron, bounds: Window, *, refinements: int = 4) -> ExcitabilityMap:

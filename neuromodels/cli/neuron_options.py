@@ -12,14 +12,11 @@ def add_neuron(parser: argparse.ArgumentParser) -> None:
     roles = parser.add_argument_group("the parts of the neuron, inferred and shown if left out")
     roles.add_argument("--voltage", metavar="NAME", help="the state that is the voltage")
     roles.add_argument("--current", metavar="NAME", help="the parameter that is the current")
-    for group in ("fast", "slow"):
-        roles.add_argument(
-            f"--{group}",
-            action="extend",
-            type=_names,
-            metavar="A,B",
-            help=f"the {group} gates; '' for none",
-        )
+    for option, meaning in [
+        ("--fast", "the gates that make the upstroke; '' if they are instantaneous"),
+        ("--slow", "the gates that follow it; any slower state needs --freeze"),
+    ]:
+        roles.add_argument(option, action="extend", type=_names, metavar="A,B", help=meaning)
 
 
 def load_neuron(arguments: argparse.Namespace, varied: str | None = None) -> nm.Neuron:

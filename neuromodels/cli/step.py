@@ -24,20 +24,34 @@ if TYPE_CHECKING:
 REQUIRED = ("hold", "step", "duration")
 STIMULUS = {
     "hold": "the current before and after the step",
-    "step": "what is added to it",
-    "duration": "of the step",
+    "step": "what the step adds to that current",
+    "duration": "how long the step lasts",
     "before": "the time before the step",
-    "after": "the time after the step",
+    "after": "the time after the step (default: long enough to settle)",
 }
 PANEL_INCHES = (4.2, 3.2)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, meaning in STIMULUS.items():
-        parser.add_argument(f"--{name}", type=options.number, metavar="X", help=meaning)
-    parser.add_argument("--spike-level", type=options.number, metavar="V", help="by default -20 mV")
+        parser.add_argument(
+            f"--{name}",
+            type=options.number,
+            metavar="CURRENT" if name in REQUIRED[:2] else "TIME",
+            help=meaning,
+        )
     parser.add_argument(
-        "-o", "--output", type=Path, metavar="FIGURE", help="by default MODEL-step.png"
+        "--spike-level",
+        type=options.number,
+        metavar="V",
+        help="the voltage that a spike must cross (default: -20 mV)",
+    )
+    parser.add_argument(
+        "-o",
+        "--output",
+        type=Path,
+        metavar="FIGURE",
+        help="the .png, .svg or .pdf to write (default: MODEL-step.png)",
     )
     options.add_json(parser)
     add_neuron(parser)

@@ -26,10 +26,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--parameter",
         metavar="NAME",
-        help="by default the inactivation or the conductance of a regenerative current",
+        help="the parameter to vary (default: the frozen gate or the conductance of a "
+        "regenerative current)",
     )
     parser.add_argument(
-        "--window", nargs=2, type=options.number, metavar=("LOW", "HIGH"), help="of the diagram"
+        "--window",
+        nargs=2,
+        type=options.number,
+        metavar=("LOW", "HIGH"),
+        help="the parameter's range in the diagram (default: around the switch)",
     )
     parser.add_argument("--cycles", action="store_true", help="add periodic orbits to the diagram")
     parser.add_argument(
@@ -38,7 +43,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="also draw each gate's term against voltage, in MODEL-feedback.png",
     )
     parser.add_argument(
-        "-o", "--output", type=Path, default=Path(), metavar="DIR", help="where to write the files"
+        "-o",
+        "--output",
+        type=Path,
+        default=Path(),
+        metavar="DIR",
+        help="where to write the files (default: here)",
     )
     options.add_json(parser)
     add_neuron(parser)

@@ -11,9 +11,9 @@ from neuromodels.plots import style
 
 BAND_WIDTH = 5.5
 UNDER_CURVES = 1.5
-# As shares of the axes.
-ROOM_FOR_SIDES = 0.08
-NARROWEST_NAMED = 0.22
+# In points.
+ROOM_FOR_SIDES = 15
+LETTER_WIDTH = 3.8
 
 
 def draw_bands(
@@ -43,18 +43,19 @@ def draw_bands(
 
 def draw_sides(ax: Axes, sides: Iterable[tuple[float, float, str]]) -> None:
     """A bar above the curves that names the neuron's type in each interval of the parameter."""
+    width, height = np.array(ax.bbox.size) * 72 / ax.figure.dpi
     bottom, top = ax.get_ylim()
-    ax.set_ylim(bottom, top + (top - bottom) * ROOM_FOR_SIDES)
-    width = np.ptp(ax.get_xlim())
+    ax.set_ylim(bottom, top + (top - bottom) * ROOM_FOR_SIDES / height)
     along_x = ax.get_xaxis_transform()
     for low, high, name in sides:
         colour = style.COLOURS[name]
         ax.plot([low, high], [1, 1], color=colour, lw=4, solid_capstyle="butt", transform=along_x)
-        if high - low > NARROWEST_NAMED * width:
+        letters = width * (high - low) / np.ptp(ax.get_xlim()) / LETTER_WIDTH
+        if fitting := [text for text in (f"{name} neuron", name) if len(text) < letters]:
             ax.text(
                 (low + high) / 2,
-                0.98,
-                f"{name} neuron",
+                1 - 4 / height,
+                fitting[0],
                 color=colour,
                 fontsize="x-small",
                 ha="center",

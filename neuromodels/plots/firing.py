@@ -17,11 +17,17 @@ def draw_firing_rate(curve: "FiringRate", ax: Axes | None, colour: str) -> Axes:
     if len(curve.rate):
         ax.plot(curve.current, curve.rate, color=colour, linewidth=1.4, label="firing")
     if curve.rest_range:
-        ax.plot(curve.rest_range, [0, 0], color=style.GREY, linewidth=2.5, label="rest")
+        ax.plot(curve.rest_range, [0, 0], color=style.LIGHT_GREY, linewidth=3, label="rest")
+    for index, span in enumerate(curve.silent_ranges):
+        label = None if index else "depolarised state"
+        ax.plot(span, [0, 0], color="black", linewidth=0.9, label=label)
     if curve.bistable_range:
         ax.axvspan(*curve.bistable_range, color=style.GREY, alpha=0.15, lw=0, label="bistable")
     if curve.onset is not None:
-        ax.plot([curve.onset[name]], [0], "ko", mfc="white", ms=5, label=curve.onset.kind.label)
+        place = curve.onset[name], 0
+        ax.plot(*place, "ko", markerfacecolor="white", markersize=5)
+        label = curve.onset.kind.label
+        ax.annotate(label, place, (3, 4), textcoords="offset points", fontsize="small")
     if not len(curve.rate):
         ax.set_ylim(-0.05, 1)
         ax.set_yticks([0])

@@ -9,6 +9,7 @@ import continuation as ct
 # Okabe and Ito's blue, vermilion and purple, which colour-blind readers can tell apart.
 COLOURS = {"restorative": "#0072B2", "regenerative": "#D55E00", "mixed": "#CC79A7"}
 GREY = "#666666"
+LIGHT_GREY = "#AAAAAA"
 TINT = 0.3
 """The opacity of a band or a region that lies under curves."""
 

@@ -60,7 +60,8 @@ def test_an_ambiguous_current_is_not_guessed(squid):
 
 
 def test_no_regenerative_term(squid):
-    with pytest.raises(ct.ModelError, match=r"no regenerative term.*h -0.215.*reversal potential"):
+    message = r"no regenerative term.*h -0.215.*There is a switch in ek \(at -59.92\)\.$"
+    with pytest.raises(ct.ModelError, match=message):
         nm.find_switch(nm.Neuron(squid(), **ROLES))
 
 

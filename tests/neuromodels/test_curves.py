@@ -64,4 +64,30 @@ def test_the_map_is_split_by_the_curve():
     below = chart.y[:, None] < -2 / (1 + np.exp(5 * (1 + chart.x)))
     assert (chart.types == np.where(below, "regenerative", "restorative")).all()
     legend = [text.get_text() for text in chart.plot().get_legend().get_texts()]
-    assert sorted(legend) == ["regenerative", "restorative", "transcritical"]
+    assert sorted(legend) == ["regenerative", "restorative", "transcritical (TC)"]
+
+
+def test_a_window_whose_edge_is_not_low_plus_width():
+    assert -1.4 + (0.3 - -1.4) > 0.3
+    (branch,) = nm.switch_curve(nm.model("planar"), {"V0": (-1.4, 0.3), "n0": (-0.8, 0.6)}).branches
+    assert branch["V0"].max() == 0.3
+
+
+def test_the_planar_chart_matches_its_closed_forms():
+    neuron = nm.model("planar").with_parameters(eps=0.02)
+    chart = nm.excitability_map(neuron, {"V0": (-1.7, 0.1), "n0": (-2.2, 0.4)}, refinements=0)
+    signs = set()
+    for fold in (b for b in chart.bifurcations.branches if b.kind == "fold"):
+        on_left = fold["V"] < 0.6
+        v, v0, n0 = (fold[name][on_left] for name in ("V", "V0", "n0"))
+        q = np.sqrt((2 - v) / 3)
+        u = 2 / (1 + np.exp(-5 * (v - v0)))
+        assert 5 * u * (1 - u / 2) == pytest.approx((1 - v) / (2 * q), abs=1e-6)
+        assert n0 == pytest.approx((v + 1) * q - u, abs=1e-6)
+        signs |= set(np.sign(u - 1))
+    assert signs == {-1, 1}  # the main curve and the second
+    for v0, n0 in [(-1.126045235, -0.807197515), (-0.314397133, 0.035872265)]:
+        folds = [point["n0"] for point in chart.bifurcations.at(V0=v0) if point.kind == "fold"]
+        assert pytest.approx(n0, abs=1e-8) in folds
+    assert len(chart.bifurcations.points("pitchfork")) == 2
+    assert all(cusp["V"] > 0 for cusp in chart.bifurcations.points("cusp"))

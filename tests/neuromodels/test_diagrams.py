@@ -49,7 +49,7 @@ def test_the_engine_finds_the_switch_by_its_own_test(name):
     (point,) = switch.diagram().points("branch_point")
     assert point.kind == "transcritical"
     found = point[switch.parameter], point["V"], point["I_app"]
-    assert found == pytest.approx((switch.value, switch.voltage, switch.current), rel=1e-7)
+    assert found == pytest.approx((switch.value, switch.voltage, switch.current), rel=1e-8)
 
 
 @pytest.mark.parametrize("name", POINTS)
@@ -75,6 +75,14 @@ def test_points_outside_the_physical_range(name, window, kind, value):
     switch = nm.find_switch(nm.model(name))
     values = [point[switch.parameter] for point in switch.diagram(window).points(kind)]
     assert pytest.approx(value, rel=1e-7) in values
+
+
+@pytest.mark.parametrize(
+    ("name", "omegas"), [("hh", [0.04185862, 0.67692075]), ("da", [0.1176746, 0.3265600])]
+)
+def test_hopf_frequencies(name, omegas):
+    hopfs = nm.find_switch(nm.model(name)).diagram().points("hopf")
+    assert [point.omega for point in hopfs] == pytest.approx(omegas, abs=1e-7)
 
 
 def test_a_shift_of_an_activation_curve_gives_transcritical_points():

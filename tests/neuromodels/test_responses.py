@@ -55,6 +55,20 @@ def test_three_regimes(name):
 
 
 @pytest.mark.parametrize(
+    ("kind", "rebounds"), [("restorative", 1), ("mixed", 0), ("regenerative", 0)]
+)
+def test_a_pulse_down_returns_each_regime_to_rest(kind, rebounds):
+    response = respond("hh", kind)
+    system = response.neuron.system
+    hold = system.parameters["I_app"]
+    protocol = {0: {"I_app": hold - 20}, 15: {"I_app": hold}}
+    end = [response[name][-1] for name in system.states]
+    v = ct.simulate(system, 400, initial=end, protocol=protocol)["V"]
+    assert ((v[:-1] < -20) & (v[1:] >= -20)).sum() == rebounds
+    assert v[-1] == pytest.approx(response.rest, abs=1e-3)
+
+
+@pytest.mark.parametrize(
     ("name", "h", "hold", "step", "height"),
     [("relay", 0.05, -0.8, 30, 68.02 - 60.94), ("reticular", 0.4, -1, 40, 91.78 - 78.17)],
 )
