@@ -24,6 +24,7 @@ COMMANDS = (
     "plot",
     "sweep",
     "models",
+    "paper",
 )
 
 BAD_INPUT = 2

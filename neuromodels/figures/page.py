@@ -1,0 +1,133 @@
+"""A figure at print size: its lettered panels, its legend, and the results behind it."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+import continuation as ct
+from neuromodels.plots.style import COLOURS
+
+FULL_WIDTH = 7.2  # inches
+PRINT_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "axes.labelsize": 8,
+    "axes.labelpad": 2,
+    "axes.titlesize": 8,
+    "axes.titlepad": 5,
+    "axes.linewidth": 0.6,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "xtick.labelsize": 7,
+    "ytick.labelsize": 7,
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "axes.formatter.limits": (-4, 5),
+    "axes.formatter.use_mathtext": True,
+}
+LETTER_OFFSET = (-32, 6)  # points, from the top left corner of the axes
+SYMBOL = re.compile(r"\b(?:([VIgh])_(\w+)|([Vn])(0)|([Vnwt])|eps)\b")
+
+
+class Page:
+    """What `draw` fills. `results` are named after the panels that show them."""
+
+    def __init__(self, progress: Callable[[str], None]) -> None:
+        self.figure = Figure(layout="constrained")
+        self.results: dict[str, ct.Diagram] = {}
+        self.progress = progress
+
+    def panels(self, layout: str, *, height: float, width: float = FULL_WIDTH, **grid: Any) -> Any:
+        """Axes by name, for a layout such as "A A; B1 B2"."""
+        self.figure.set_size_inches(width, height)
+        rows: Any = [row.split() for row in layout.split(";")]
+        panels = self.figure.subplot_mosaic(rows, **grid)
+        for name, ax in panels.items():
+            ax.set_label(name)
+        return panels
+
+    def keep(self, ax: Axes, result: ct.Diagram, suffix: str = "") -> None:
+        self.results[f"{ax.get_label()}{suffix}"] = result
+
+    def legend(self, columns: int) -> None:
+        """One legend under the figure, for the entries of all its panels."""
+        entries: dict[str, Any] = {}
+        for ax in self.figure.axes:
+            handles, labels = ax.get_legend_handles_labels()
+            entries |= zip(labels, handles, strict=True)
+        self.figure.legend(
+            list(entries.values()),
+            list(entries),
+            loc="outside lower center",
+            ncols=columns,
+            fontsize=7,
+            frameon=False,
+            handlelength=2.4,
+            columnspacing=1.4,
+        )
+
+
+@contextmanager
+def drawn(name: str, progress: Callable[[str], None]) -> Iterator[Page]:
+    """A finished page. Save its figure inside the context, which holds the print style."""
+    with rc_context(PRINT_STYLE):
+        page = Page(progress)
+        import_module(f"{__package__}.{name.replace('-', '_')}").draw(page)
+        page.figure.align_ylabels()
+        for ax in page.figure.axes:
+            if legend := ax.get_legend():
+                legend.remove()
+            if len(page.figure.axes) > 1:
+                _letter(ax)
+        for text in page.figure.findobj(Text):
+            text.set(text=typeset(text.get_text()), parse_math=True)
+        yield page
+
+
+def title(ax: Axes, text: str, kind: str = "") -> None:
+    """In the colour of the type of excitability that the panel shows."""
+    ax.set_title(text, color=COLOURS.get(kind, "black"))
+
+
+def setting(system: ct.System, *names: str) -> str:
+    """Some parameters with their values and units."""
+    return ", ".join(
+        f"{name} = {system.parameters[name]:.4g} {system.units.get(name, '')}".rstrip()
+        for name in names
+    )
+
+
+def typeset(text: str) -> str:
+    """Names as symbols with subscripts, and numbers with true minus signs and powers of ten."""
+
+    def symbol(match: re.Match[str]) -> str:
+        if match[0] == "eps":
+            return r"$\varepsilon$"
+        letter, *index = filter(None, match.groups())
+        return rf"${letter}_\mathrm{{{index[0]}}}$" if index else f"${letter}$"
+
+    if "$" in text:
+        return text
+    text = SYMBOL.sub(symbol, text)
+    text = re.sub(r"\b([\d.]+)e-0?(\d+)", r"$\1{\\times}10^{-\2}$", text)
+    return re.sub(r"(?<=[ (])-(?=\d)", "\N{MINUS SIGN}", text)
+
+
+def _letter(ax: Axes) -> None:
+    ax.annotate(
+        str(ax.get_label()),
+        (0, 1),
+        LETTER_OFFSET,
+        xycoords="axes fraction",
+        textcoords="offset points",
+        fontsize=10,
+        fontweight="bold",
+    )
