@@ -28,7 +28,8 @@ class ProgressLine:
             return
         if self._redraws:
             status = status[: shutil.get_terminal_size().columns - 1]
-            print(f"\r{status:{self._width}}", end="", file=sys.stderr, flush=True)
+            # The cursor goes back, so that any other message overwrites the line.
+            print(f"\r{status:{self._width}}\r", end="", file=sys.stderr, flush=True)
             self._width = len(status)
         else:
             print(status, file=sys.stderr, flush=True)

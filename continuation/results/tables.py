@@ -1,14 +1,15 @@
 """Diagrams, branches and points as tables, in plain text and in HTML for notebooks."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from html import escape
+from dataclasses import replace
 from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 
 from continuation.results.arrays import Floats, Ints
 from continuation.results.kinds import Kind
+from continuation.results.layout import Block, Table, as_html, as_text
 from continuation.results.records import Branch, Point
 
 MOST_COLUMNS = 6
@@ -17,21 +18,12 @@ MOST_TROUBLES = 5
 PARAMETER_DIGITS = 10
 DIGITS = 7
 RANGE_DIGITS = 4
+ROUNDING = 1e-15  # of a name's typical value
 RANKS = ("first", "second", "third", "later")
 
 Bounds = Mapping[str, tuple[float, float]]
 Texts = Sequence[str]
-
-
-@dataclass(frozen=True)
-class Table:
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    numeric: range = range(0)
-    """The columns that are aligned to the right."""
-
-
-Block = str | Table
+Record = TypeVar("Record", Branch, Point)
 
 
 def diagram_text(
@@ -126,6 +118,7 @@ def _diagram_blocks(
         return [f"No {'bifurcation' if len(bounds) > 1 else 'solution'} was found for {window}."]
     contents = f"{_count(len(branches), 'branch')}, {_count(len(points), 'special point')}"
     blocks: list[Block] = [f"{window}: {contents}"]
+    branches, points = _without_rounding(branches, points)
     if points:
         blocks.append(_points_table(points, list(bounds)))
     if branches:
@@ -133,6 +126,21 @@ def _diagram_blocks(
     for number, branch in enumerate(branches):
         blocks += [f"Branch {number}: {note}" for note in branch.notes]
     return blocks + _failures(branches, list(bounds))
+
+
+def _without_rounding(
+    branches: Sequence[Branch], points: Sequence[Point]
+) -> tuple[Sequence[Branch], Sequence[Point]]:
+    """A fold at the origin should read 0, not -1.9e-27."""
+    if not branches or any(record.names != branches[0].names for record in (*branches, *points)):
+        return branches, points
+    typical = np.median(np.abs(np.concatenate([branch.values for branch in branches])), axis=0)
+
+    def cleaned(record: Record) -> Record:
+        values = np.where(np.abs(record.values) < ROUNDING * typical, 0.0, record.values)
+        return replace(record, values=values)
+
+    return [cleaned(branch) for branch in branches], [cleaned(point) for point in points]
 
 
 def _failures(branches: Sequence[Branch], parameters: Texts) -> list[Block]:
@@ -227,42 +235,3 @@ def _spectrum(values: Sequence[complex]) -> str:
 def _count(number: int, noun: str) -> str:
     plural = "es" if noun.endswith("ch") else "s"
     return f"{number or 'no'} {noun}{'' if number == 1 else plural}"
-
-
-def _text(block: Block) -> str:
-    if isinstance(block, str):
-        return _printable(block)
-    rows = [[_printable(cell) for cell in row] for row in [block.header, *block.rows]]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    formats = [f"{'>' if i in block.numeric else '<'}{width}" for i, width in enumerate(widths)]
-    return "\n".join("  ".join(map(format, row, formats)).rstrip() for row in rows)
-
-
-def _printable(text: str) -> str:
-    """Text from a file must not steer the terminal."""
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
-def as_text(*blocks: Block) -> str:
-    return "\n\n".join(map(_text, blocks))
-
-
-def as_html(*blocks: Block) -> str:
-    # The class keeps MathJax from reading dollar signs as TeX.
-    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(map(_html_block, blocks))}</div>'
-
-
-def _html_block(block: Block) -> str:
-    if isinstance(block, str):
-        return f"<p>{escape(block)}</p>"
-    body = "".join(_html_row(row, "td", block.numeric) for row in block.rows)
-    head = _html_row(block.header, "th", block.numeric)
-    return f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
-
-
-def _html_row(row: Sequence[str], tag: str, numeric: range) -> str:
-    cells = (
-        f'<{tag} style="text-align:{"right" if i in numeric else "left"}">{escape(cell)}</{tag}>'
-        for i, cell in enumerate(row)
-    )
-    return f"<tr>{''.join(cells)}</tr>"

@@ -2,7 +2,7 @@
 
 import operator
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from types import MappingProxyType
@@ -12,10 +12,12 @@ import numpy as np
 
 from continuation.diagram import Diagram
 from continuation.model.system import System
+from continuation.results.arrays import Floats, Ints
 from continuation.results.errors import ModelError, StorageError
 from continuation.results.kinds import Kind
+from continuation.results.layout import Block, as_html, as_text
 from continuation.results.packing import Outcome, unpack_outcomes
-from continuation.results.tables import Block, as_html, as_text, sweep_blocks
+from continuation.results.tables import sweep_blocks
 from continuation.sweeps.rows import count_rows
 
 if TYPE_CHECKING:
@@ -31,6 +33,14 @@ class Sweep:
     `failures` maps a row without a diagram to the reason, `warnings` maps a row to its messages,
     and `pending` lists the rows that an interrupted sweep has yet to compute.
     """
+
+    system: System
+    over: Mapping[str, Floats]
+    bounds: Mapping[str, tuple[float, float]]
+    settings: Mapping[str, Any]
+    failures: dict[int, str]
+    warnings: dict[int, tuple[str, ...]]
+    pending: Ints
 
     def __init__(self, system: System, source: Path | bytes) -> None:
         from continuation.results.storage import container, sweep_file

@@ -1,6 +1,5 @@
 """Reads a table of parameter sets as spreadsheets and people write it, or says why it cannot."""
 
-import codecs
 import csv
 import os
 import re
@@ -14,6 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from continuation.model.decoding import decoded
 from continuation.results.arrays import Floats
 from continuation.results.errors import ContinuationWarning, ModelError, unknown_name
 
@@ -65,25 +65,11 @@ def _read_text(path: Path) -> str:
         raise ModelError(f"a table may have at most {LARGEST_FILE_BYTES >> 20} MiB.")
     if data.startswith(WORKBOOK_SIGNATURES):
         raise ModelError("this is a workbook or an archive. Export the sheet as CSV.")
-    # Other bytes than UTF-8's can only spoil a title, or a cell that is then refused.
-    text = data.decode(_encoding(data), errors="replace")
+    # A wrong code page can only spoil a title, or a cell that is then refused.
+    text = decoded(data)
     if "\0" in text:
         raise ModelError("this is not a text file. Export the table as CSV.")
     return unicodedata.normalize("NFC", text).translate(PLAIN_CHARACTERS).rstrip(END_OF_FILE_MARK)
-
-
-def _encoding(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if data.count(0) > len(data) // 4:
-        return "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        return "cp1252"
-    return "utf-8"
 
 
 def _lines(texts: Sequence[str], delimiter: str, start: int = 0) -> Iterator[Line]:

@@ -17,8 +17,11 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 def columns_of_points(diagram: ct.Diagram, points: Sequence[ct.Point]) -> dict[str, list[Any]]:
     """The model's names are kept as they are. One of ours that clashes with them gets a "_"."""
-    system = diagram.system
-    names = list(dict.fromkeys([*diagram.bounds, *system.states, *system.outputs]))
+    # Not every output has a value on a branch: one may depend on time.
+    reported = {name for record in (*diagram.branches, *points) for name in record.names}
+    variables = [*diagram.system.states, *diagram.system.outputs]
+    variables = [name for name in variables if name in reported and name not in diagram.bounds]
+    names = list(dict.fromkeys([*diagram.bounds, *variables]))
     columns: dict[str, list[Any]] = {_unused("kind", names): [point.kind for point in points]}
     columns |= {name: [point[name] for point in points] for name in names}
     for detail in DETAILS:
@@ -28,7 +31,7 @@ def columns_of_points(diagram: ct.Diagram, points: Sequence[ct.Point]) -> dict[s
         words = [point.criticality if point.kind == "hopf" else None for point in points]
         columns[_unused("criticality", names)] = words
     if any("maximum" in point.details for point in points):
-        for name in (*system.states, *system.outputs):
+        for name in variables:
             columns[f"min({name})"] = [point.minimum(name) for point in points]
             columns[f"max({name})"] = [point.maximum(name) for point in points]
     return columns

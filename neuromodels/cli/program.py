@@ -6,6 +6,7 @@ for bad input and may pass `arguments.progress` to long work.
 """
 
 import argparse
+import io
 import os
 import re
 import sys
@@ -36,6 +37,8 @@ OPTION = re.compile(r"--|-[a-z]")
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line `argv`, and return the exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # not every encoding has µ or λ
     try:
         _run(parse(sys.argv[1:] if argv is None else argv))
         sys.stdout.flush()
@@ -109,8 +112,8 @@ def _run(arguments: argparse.Namespace) -> None:
 
 
 def _message(error: Exception) -> str:
-    if isinstance(error, OSError) and error.strerror and error.filename:
-        return f"{error.filename}: {error.strerror}."
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}." if error.filename else f"{error.strerror}."
     return str(error)
 
 

@@ -1,4 +1,5 @@
 import csv
+import io
 import json
 import signal
 import subprocess
@@ -48,7 +49,7 @@ def rows_of(printed):
 def test_trace_prints_what_show_prints(run):
     traced = run("trace model.ode --vary b -1e-1 6 --set a=2 -o d.h5")
     assert "HB  hopf" in traced.out
-    assert traced.err == "Wrote d.h5\n"
+    assert traced.err.splitlines()[-1] == "Wrote d.h5"
     assert run("show d.h5").out == traced.out
     (hopf,) = points_of(run("show d.h5 --json"))
     assert hopf["values"] == pytest.approx({"x": 2, "y": 2.5, "total": 4.5, "B": 5})
@@ -96,6 +97,21 @@ def test_show_solves_and_exports(run):
     assert "supercritical" in run("show d.h5 --kind hopf").out
     rows = rows_of(run("show d.h5 --branches --csv"))
     assert [float(row["B"]) for row in rows] == ct.load("d.h5").branches[0]["B"].tolist()
+
+
+def test_an_output_that_depends_on_time_is_left_out_of_tables(run):
+    Path("model.ode").write_text(BRUSSELATOR + "aux pulse = heav(t - 5)\n")
+    run("trace model.ode -o d.h5")
+    run("sweep model.ode --over cells.csv -o s.h5")
+    for line in ("show d.h5 --at b=1 --csv", "show d.h5 --branches --csv", "show s.h5 --csv"):
+        assert {"total", "pulse"} & rows_of(run(line))[0].keys() == {"total"}
+
+
+def test_output_survives_a_narrow_encoding(run, monkeypatch):
+    Path("greek.ode").write_text("par λ=1\nx' = λ - x\n", encoding="utf-8")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "ascii"))
+    run("trace greek.ode --vary λ 0 1")
+    assert sys.stdout.buffer.getvalue().startswith(rb"\u03bb from 0 to 1")
 
 
 def test_csv_holds_no_formula(capsys):

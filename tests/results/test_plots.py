@@ -75,6 +75,15 @@ def test_period_and_frequency(bautin, y, title, value):
     assert_legible(ax, ["SNLC", "HB"])
 
 
+def test_an_infinite_period_is_not_drawn_as_the_one_that_stands_in_for_it(bautin):
+    cycles = bautin.branches[1]
+    ending = replace(cycles, ends=(ct.End.BOUND, ct.End.INFINITE_PERIOD))
+    (stable,) = curves(plot(bautin, "frequency", branches=[ending]), "-")
+    assert stable[-2:, 1] == pytest.approx([1000 / np.pi, 0])
+    both = [cycles, replace(cycles, kind=ct.Kind.HOMOCLINIC)]
+    assert "homoclinic" not in legend_of(plot(bautin, "period", branches=both))
+
+
 def test_untrusted_multipliers_are_not_drawn_as_unstable(bautin):
     cycles = bautin.branches[1]
     doubtful = replace(cycles, details={**cycles.details, "trusted": cycles.stable})

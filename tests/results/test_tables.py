@@ -31,6 +31,15 @@ def test_a_failed_end_says_where_and_why(chart):
     assert lines[-1] == "Something is missing."
 
 
+def test_rounding_reads_as_zero_but_a_small_value_does_not(chart):
+    point = replace(chart.points()[0], values=np.array([-3e-18, 2e-27, 1e-12]))
+    assert cells_of(diagram_html(chart.branches, [point], chart.bounds))[1][2:5] == [
+        "0",
+        "1e-12",
+        "0",
+    ]
+
+
 def test_a_point_prints_its_stability(bautin):
     assert repr(bautin.branches[0].point(0)) == "<equilibrium: x=0, y=0, mu=-2; stable>"
     expected = "<cycle_fold: x=-1 to 1, y=-1 to 1, mu=-1; period = 3.141593>"

@@ -78,7 +78,7 @@ class Annotator(Artist):
 
     def _magnify(self, crowd: Floats, labels: list[Annotation], space: Space) -> list[Floats]:
         view = inset.view_of(crowd, space.frame)
-        room = inset.find_room(space, view)
+        room = inset.find_room(space, view, anchors_of(self._ax, labels))
         if room is None:
             return []
         self._inset = inset.magnify(self._ax, view, room, space.frame)

@@ -55,6 +55,8 @@ def _draw_branches(ax: Axes, branches: Sequence[Branch], x: str, quantity: Quant
     pieces: dict[Stroke, list[tuple[Floats, Floats]]] = defaultdict(list)
     for branch in branches:
         for values in quantity.along(branch):
+            if not np.isfinite(values).any():
+                continue  # It would have an entry in the legend, and no line.
             for stroke, rows in stretches(branch):
                 pieces[stroke].append((branch[x][rows], values[rows]))
     in_legend = set(ax.get_legend_handles_labels()[1])

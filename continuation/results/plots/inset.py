@@ -17,6 +17,7 @@ COINCIDENT = 1e-4
 SHARES_OF_AXES = (0.42, 0.36, 0.30)
 SMALLEST_SIDE = 55.0
 ROOM_FOR_TICKS = np.array([-30.0, -15.0, 6.0, 4.0])
+ROOM_FOR_LABELS = np.array([-40.0, -10.0, 40.0, 10.0])
 POSITIONS_PER_SIDE = 14
 VIEW_PER_CROWD = 1.9
 MOST_DISTORTION = 8.0
@@ -45,8 +46,8 @@ def view_of(crowd: Floats, frame: Floats) -> Floats:
     return np.concatenate([centre - half, centre + half])
 
 
-def find_room(space: Space, view: Floats) -> Floats | None:
-    """The largest box that covers nothing, with room for its ticks, and near to the view."""
+def find_room(space: Space, view: Floats, anchors: Floats) -> Floats | None:
+    """The largest box that covers nothing, near to the view but not to the labels at `anchors`."""
     size = space.frame[2:] - space.frame[:2]
     steps = np.linspace(0, 1, POSITIONS_PER_SIDE)
     grid = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
@@ -62,7 +63,9 @@ def find_room(space: Space, view: Floats) -> Floats | None:
         if len(free):
             # Half way to the middle of the free places, so that there is air around it too.
             goal = (np.median(free, axis=0) + view) / 2
-            return free[np.argmin(np.linalg.norm(free - goal, axis=1))]
+            reach = (free + ROOM_FOR_TICKS + ROOM_FOR_LABELS)[:, None]
+            crowded = ((reach[..., :2] < anchors) & (anchors < reach[..., 2:])).all(axis=2)
+            return free[np.lexsort([np.linalg.norm(free - goal, axis=1), crowded.sum(axis=1)])[0]]
     return None
 
 

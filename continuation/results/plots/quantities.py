@@ -7,6 +7,7 @@ import numpy as np
 
 from continuation.results.arrays import Floats
 from continuation.results.errors import ModelError, unknown_name
+from continuation.results.kinds import End
 from continuation.results.plots.style import with_unit
 from continuation.results.records import Branch, Point
 
@@ -39,7 +40,11 @@ class Timing:
     frequency_scale: float = 1.0
 
     def along(self, branch: Branch) -> list[Floats]:
-        return self._of(branch)
+        infinite = np.full(len(branch), branch.kind.has_infinite_period)
+        if self.name == "frequency":  # It falls to 0, where a period could only leave the picture.
+            infinite[[0, -1]] |= [end is End.INFINITE_PERIOD for end in branch.ends]
+        at_infinity = 0.0 if self.name == "frequency" else np.nan
+        return [np.where(infinite, at_infinity, values) for values in self._of(branch)]
 
     def at(self, point: Point) -> list[float]:
         if self.name == "frequency" and point.kind.has_infinite_period:

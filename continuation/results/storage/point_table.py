@@ -46,6 +46,8 @@ def read_point_table(
         words = [criticality_of(value) if of == Kind.HOPF else "" for of, value in pairs]
         details["criticality"] = np.array(words, str)
 
+    # Not every output has a value on a branch: one may depend on time.
+    names = [name for name in names if not parts or any(f"values/{name}" in p for p in parts)]
     table = {"row": rows[order]}
     for name, column in [
         *((name, column[table["row"]]) for name, column in over.items()),
