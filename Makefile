@@ -1,5 +1,7 @@
+# Each target first creates the environment it needs in .venv. Choose its Python with PYTHON=...
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 
 .PHONY: run test lint
 
@@ -15,11 +17,15 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-.venv/installed: pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable .
-	touch $@
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "neurocont needs Python 3.11 or later. Try: make PYTHON=python3.11" >&2; exit 1; }
+	$(PYTHON) -m venv .venv || { rm -f $@; exit 1; }
 
-.venv/installed-dev: .venv/installed
-	$(BIN)/pip install --quiet --editable '.[dev]'
-	touch $@
+.venv/installed: pyproject.toml .venv/pyvenv.cfg
+	$(INSTALL) .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml .venv/pyvenv.cfg
+	$(INSTALL) '.[dev]'
+	@touch .venv/installed $@

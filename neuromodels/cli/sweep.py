@@ -80,7 +80,7 @@ def _executor(address: str | None) -> Iterator[Any]:
     try:
         from distributed import Client
     except ImportError:
-        raise ct.ModelError("--scheduler needs Dask: pip install 'neurocont[cluster]'.") from None
+        raise ct.ModelError("--scheduler needs Dask: pip install distributed.") from None
     try:
         client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
