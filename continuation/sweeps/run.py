@@ -128,11 +128,13 @@ def _check_same_sweep(path: Path, header: "Header", columns: dict[str, Floats]) 
     from continuation.results.storage import container, sweep_file
 
     with container.reading(path) as file:
+        content = container.read_header(file).content
         differences = sweep_file.differences(file, header, columns)
     if differences:
+        if content == header.content:
+            content = f"different sweep: it differs in {' and '.join(differences)}"
         raise StorageError(
-            f"{path} holds a different sweep: it differs in {' and '.join(differences)}. "
-            "Choose another path, or delete the file to start again."
+            f"{path} holds a {content}. Choose another path, or delete the file to start again."
         )
 
 

@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FIGURE_FORMATS = ("png", "svg", "pdf")
-HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 PRINT_DPI = 300
 # Journals ask for embedded TrueType fonts, and matplotlib's default is Type 3.
 TRUETYPE = 42
@@ -109,17 +108,27 @@ def check_target(path: Path) -> None:
 
 
 def check_result_target(path: Path) -> None:
-    """As `check_target`; and a slip of the hand must not replace a model or a table with HDF5."""
+    """As `check_target`; and HDF5 must not go by the name of a figure, a model or a table."""
     check_target(path)
     if path.suffix.lower().removeprefix(".") in (*FIGURE_FORMATS, "ode", "csv", "json"):
         raise ct.ModelError(
             f"-o writes HDF5, so name it {path.with_suffix('.h5')}, not {path}. "
             "'neurocont plot' and 'neurocont show' turn it into a figure, CSV or JSON."
         )
-    if path.is_file():
-        with path.open("rb") as file:
-            if file.read(len(HDF5_SIGNATURE)) not in (HDF5_SIGNATURE, b""):
-                raise ct.StorageError(f"{path} is not an HDF5 file, so -o will not replace it.")
+
+
+def check_diagram_target(path: Path) -> None:
+    """As `check_result_target`; and a diagram may replace nothing but another diagram."""
+    check_result_target(path)
+    if not path.is_file() or not path.stat().st_size:
+        return
+    advice = "-o will not replace it: choose another name, or delete it."
+    try:
+        old = ct.load(path)
+    except ct.StorageError as error:
+        raise ct.StorageError(f"{error} {advice}") from error
+    if isinstance(old, ct.Sweep):
+        raise ct.StorageError(f"{path} holds a sweep. {advice}")
 
 
 def figure_format(path: Path) -> str:

@@ -77,6 +77,10 @@ class _Parser(argparse.ArgumentParser):
         # Before Python 3.14, argparse takes -1e-3 for an option.
         self._negative_number_matcher = NEGATIVE_NUMBER
 
+    def format_help(self) -> str:
+        # argparse has no way to say "one word or three".
+        return super().format_help().replace("[LOW HIGH ...]", "[LOW HIGH]")
+
     def error(self, message: str) -> NoReturn:
         raise ct.ModelError(f"{message}. See '{self.prog} --help'.")
 

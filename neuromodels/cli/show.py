@@ -34,6 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> None:
+    if arguments.kind and not ct.Kind(arguments.kind).label:
+        raise ct.ModelError(
+            f"--kind picks special points, and {arguments.kind} is not one. "
+            "Use --at NAME=VALUE or --branches."
+        )
     if arguments.at or arguments.branches:
         result: ct.Diagram | ct.Sweep = saved.load_diagram(arguments)
     else:

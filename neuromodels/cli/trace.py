@@ -26,7 +26,7 @@ def run(arguments: argparse.Namespace) -> None:
     system = options.load_system(arguments)
     bounds = read_bounds(arguments, system)
     if arguments.output:
-        output.check_result_target(arguments.output)
+        output.check_diagram_target(arguments.output)
     diagram = ct.trace(system, bounds, progress=arguments.progress, **trace_options(arguments))
     arguments.progress.clear()
     try:

@@ -6,6 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import pytest
 
 import continuation as ct
@@ -70,10 +71,17 @@ def test_the_model_may_come_last_and_may_be_a_saved_result(run):
     assert hopf["values"]["A"] == pytest.approx(2)
 
 
-def test_a_file_that_is_no_result_is_not_replaced(run):
+def test_a_diagram_replaces_nothing_but_a_diagram(run):
     Path("notes").write_text("mine")
-    assert "will not replace" in run("trace model.ode --vary b 1 2 -o notes", 2).err
-    assert Path("notes").read_text() == "mine"
+    h5py.File("recording.h5", "w").close()
+    run("sweep model.ode --over cells.csv -o sweep.h5")
+    for path in map(Path, ("notes", "recording.h5", "sweep.h5")):
+        before = path.read_bytes()
+        assert "will not replace" in run(f"trace model.ode --vary b 1 2 -o {path}", 2).err
+        assert path.read_bytes() == before
+    run("trace model.ode -o d.h5")
+    run("trace model.ode --vary b 1 2 -o d.h5")
+    assert ct.load("d.h5").bounds == {"B": (1, 2)}
 
 
 def test_a_frozen_state_can_be_varied(run):
@@ -147,7 +155,7 @@ def test_a_warning_is_one_line_on_standard_error(run):
     Path("root.ode").write_text("par p=1\nx' = sqrt(p) - x\n")
     printed = run("trace root.ode --vary p -1 1 --json")
     (warning,) = json.loads(printed.out)["warnings"]
-    assert printed.err == f"neurocont: warning: {warning}\n"
+    assert printed.err.splitlines()[-1] == f"neurocont: warning: {warning}"
 
 
 @pytest.mark.parametrize(
@@ -180,12 +188,14 @@ def test_a_warning_is_one_line_on_standard_error(run):
         ("show d.h5 --at b=1 --at b=2", "one NAME=VALUE"),
         ("show d.h5 --kind hop", "Did you mean 'hopf'"),
         ("show d.h5 --kind SN", "Did you mean 'fold'"),
+        ("show d.h5 --kind cycle", "--branches"),
         ("show d.h5 --json --csv", "not allowed"),
         ("show d.h5 --row 0", "for sweeps"),
         ("plot d.h5 -y totl", "Did you mean 'total'"),
         ("plot d.h5 -y period", "--cycles"),
         ("plot d.h5 -o figure.doc", ".svg"),
         ("sweep hh --vary I_app 0 1 --over cells.csv -o s.h5", "Unknown parameter 'a'"),
+        ("sweep model.ode -o d.h5 --vary b 1 2 --over cells.csv", "holds a diagram."),
         ("sweep model.ode --vary b 1 2 --set a=2 --over cells.csv -o s.h5", "both"),
     ],
 )

@@ -59,7 +59,7 @@ def differences(file: h5py.File, header: container.Header, over: Mapping[str, Fl
     """In what the file's sweep is not the one described."""
     stored = container.read_header(file)
     if stored.content != header.content:
-        return [f"being a {stored.content}"]
+        return ["its content"]
     system, stored_over = json.loads(container.to_json(header.system)), read_over(file)
     same = {f"the model's {part}": stored.system.get(part) == system[part] for part in system} | {
         "the order of the states": sorted(stored.system["equations"]) != sorted(system["equations"])
