@@ -77,8 +77,10 @@ def _start(curve: Curve, track: Track, course: Course) -> Outcome:
         return outcome
     point = track.points[FIRST]
     for i in range(len(point)):  # rounding must not move a start off its bound
+        is_outside = not course.lower[i] <= point[i] <= course.upper[i]
+        slack = curve.scale[i] * (course.accuracy.newton if is_outside else SHORTEST_STEP)
         for bound in (course.lower[i], course.upper[i]):
-            if abs(point[i] - bound) < SHORTEST_STEP * curve.scale[i]:
+            if abs(point[i] - bound) < slack:
                 point[i] = bound
     inspect_row(curve, track, FIRST)
     if not is_inside(point, course):

@@ -132,6 +132,7 @@ class EquilibriumBranches:
             reason(window, last, path.points[-1], scale),
         )
         notes = kink_notes(window, path, path.points[:, -1])
+        events = [] if self.bare else list(classify_events(window, path, scale))
         table, details = window.table(path.points), equilibrium_details(path)
         branch = Branch(
             Kind.EQUILIBRIUM, window.names, table, window.fixed, details, ends, (), notes
@@ -139,7 +140,7 @@ class EquilibriumBranches:
         self.branches.append(branch)
         self.traced.append(Traced(path, scale))
         seeds: list[tuple[Floats, Floats, float | None]] = []
-        for event in () if self.bare else classify_events(window, path, scale):
+        for event in events:
             if self._record(branch, event, path.points[event.row], scale):
                 seeds += self._switch(path.points[event.row], event.directions, scale)
         if End.DISCONTINUITY in ends:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from continuation.curves.equilibria.branching import analyse_branch_point
+from continuation.curves.equilibria.branching import analyse_branch_point, polished
 from continuation.curves.equilibria.curve import EIGENVALUE, FOLD
 from continuation.curves.equilibria.hopf import hopf_normal_form
 from continuation.engine.curve import BRANCH
@@ -30,6 +30,7 @@ class Event(NamedTuple):
 
 
 def classify_events(window: Window, path: Path, scale: Floats) -> Iterator[Event]:
+    """Also polishes the rows of branch points."""
     for row in path.marks.nonzero()[0].tolist():
         if path.marks[row] == EVENT:
             yield from _classify(window, path, row, np.maximum(scale, np.abs(path.points[row])))
@@ -50,6 +51,8 @@ def _classify(window: Window, path: Path, row: int, scale: Floats) -> Iterator[E
     real_crossings = sum(abs(imaginary) <= real_axis for imaginary in crossing)
     if crossed[BRANCH] or real_crossings > crossed[FOLD]:
         kind, directions = analyse_branch_point(window.field, point, path.tangents[row], scale)
+        if kind is not Kind.BRANCH_POINT:
+            point[:] = np.clip(polished(window.field, point, scale), window.lower, window.upper)
         yield Event(row, kind, {}, directions)
     elif crossed[FOLD]:
         yield Event(row, Kind.FOLD, {}, [])

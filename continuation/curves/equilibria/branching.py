@@ -4,7 +4,7 @@ from itertools import combinations
 
 import numpy as np
 
-from continuation.curves.model import curvature_at, jacobian_at
+from continuation.curves.model import curvature_at, jacobian_at, velocity_at
 from continuation.model.field import VectorField
 from continuation.results.arrays import Floats
 from continuation.results.kinds import Kind
@@ -15,18 +15,16 @@ VERTICAL_SLOPE = 1e-6
 DEGENERATE_CROSSING = 1e-8
 DIRECTIONS_PER_PLANE = 12
 LARGEST_KERNEL_EXPLORED = 4
+POLISHING_ITERATIONS = 4
+POLISHED, FARTHEST_POLISH = 1e-10, 1e-4
 
 
 def analyse_branch_point(
     field: VectorField, point: Floats, tangent: Floats, scale: Floats
 ) -> tuple[Kind, list[Floats]]:
     """The kind, and directions of unit scaled length that lead off the branch with `tangent`."""
-    generic = scale * np.cos(1.0 + np.arange(len(scale)))
-    jacobian = jacobian_at(field, point) * scale
-    # A whole row of the Jacobian can vanish here, so second derivatives help to size the rows.
-    sizes = (np.abs(jacobian) + np.abs(curvature_at(field, point, generic) * scale)).max(axis=1)
-    sizes[~(sizes > 0)] = 1.0
-    left, singular_values, right = np.linalg.svd(jacobian / sizes[:, None])
+    sizes = _row_sizes(field, point, scale)
+    left, singular_values, right = np.linalg.svd(jacobian_at(field, point) * scale / sizes[:, None])
     corank = max(1, int(np.sum(singular_values < NULL_SINGULAR_VALUE)))
     null_space = right[-1 - corank :]
     own = null_space @ (tangent / scale)
@@ -42,6 +40,45 @@ def analyse_branch_point(
             return kind, [other @ null_space * scale]
     across = np.linalg.svd(own[None])[2][1:] @ null_space
     return Kind.BRANCH_POINT, [v * scale for v in _fan(across[:LARGEST_KERNEL_EXPLORED])]
+
+
+def polished(field: VectorField, point: Floats, scale: Floats) -> Floats:
+    """A simple branch point, solved from the regular system of Moore (1980).
+
+    With w the left null vector: f + gap w = 0, w df/dz = 0 and |w| = 1. Where branches cross at a
+    small angle, rounding keeps their own points from locating the crossing this well.
+    """
+    sizes, states = _row_sizes(field, point, scale), len(field.states)
+    factors = scale / sizes[:, None]
+    z, gap = point, 0.0
+    left = np.linalg.svd(jacobian_at(field, z) * factors)[0][:, -1]
+    for _ in range(POLISHING_ITERATIONS):
+        jacobian = jacobian_at(field, z) * factors
+        hessian = [left @ (curvature_at(field, z, axis) * factors) for axis in np.diag(scale)]
+        matrix = np.block(
+            [
+                [jacobian, gap * np.eye(states), left[:, None]],
+                [np.array(hessian), jacobian.T, np.zeros((states + 1, 1))],
+                [np.zeros(states + 1), left, 0.0],
+            ]
+        )
+        residual = np.r_[velocity_at(field, z) / sizes + gap * left, left @ jacobian, 0.0]
+        try:
+            step = np.linalg.solve(matrix, -residual)
+        except np.linalg.LinAlgError:
+            return point
+        z, left, gap = z + step[: states + 1] * scale, left + step[states + 1 : -1], gap + step[-1]
+        if np.abs(step[: states + 1]).max() < POLISHED:
+            return z if POLISHED < np.abs((z - point) / scale).max() < FARTHEST_POLISH else point
+    return point
+
+
+def _row_sizes(field: VectorField, point: Floats, scale: Floats) -> Floats:
+    """A whole row of the Jacobian can vanish at a branch point, so second derivatives help."""
+    generic = scale * np.cos(1.0 + np.arange(len(scale)))
+    entries = np.abs(jacobian_at(field, point)) + np.abs(curvature_at(field, point, generic))
+    sizes = (entries * scale).max(axis=1)
+    return np.where(sizes > 0, sizes, 1.0)
 
 
 def _branching_roots(form: Floats) -> list[Floats]:
