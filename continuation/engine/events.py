@@ -9,6 +9,7 @@ import math
 
 from continuation.engine.corrector import correct, inspect_row, interpolate, normalize, separation
 from continuation.engine.curve import BRANCH, MARGIN, Curve, linearize, solve
+from continuation.engine.dense import scaled_size
 from continuation.engine.jit import kernel
 from continuation.engine.track import (
     EVENT,
@@ -30,6 +31,7 @@ NARROWEST_BRACKET = 2e-5  # closer to a branch point, rounding spoils the tangen
 PROBE_OFFSET = 0.04  # of the bracket, on each side of the expected zero
 MOST_PROBES = 24
 FLAT = 1e-11
+LARGEST_INTERPOLATION_ERROR = 1e-3  # of the bracket
 BRANCH_COINCIDENCE = 1e-3  # the tangent at a branch point is only interpolated
 MOST_ROOT_ITERATIONS = 40
 ROOT_TOLERANCE = 1e-2  # as a share of `Accuracy.coincidence`
@@ -92,7 +94,18 @@ def find_event(curve: Curve, track: Track, course: Course, row: int) -> int:
         vanished = abs(track.tests[PROBE, k]) <= coincidence * size
         if track.crossed[PROBE, k] and not vanished and not _is_flat(curve, track, leading):
             return JUMP
+    if leading > BRANCH and residual < math.inf:
+        _remove_interpolation_error(curve, track)
     return EVENT if residual <= course.accuracy.residual else UNRESOLVED
+
+
+@kernel
+def _remove_interpolation_error(curve: Curve, track: Track) -> None:
+    """Apply Newton's last correction to PROBE, unless a singularity has inflated it."""
+    width = abs(separation(track, LEFT, RIGHT))
+    if scaled_size(track.correction, curve.scale) < LARGEST_INTERPOLATION_ERROR * width:
+        for i in range(len(track.correction)):
+            track.points[PROBE, i] += track.correction[i]
 
 
 @kernel

@@ -149,10 +149,12 @@ def _record(track: Track, row: int, mark: int, keep_trial: bool) -> int:
             row += 1
             copy_row(track, PROBE, row)
         _mark(track, row, mark)
+    elif mark == CORNER and track.marks[row] == REGULAR:
+        track.marks[row] = CORNER
     if keep_trial:
         row += 1
         copy_row(track, TRIAL, row)
-        if mark > EVENT:
+        if mark == JUMP:
             _mark(track, row, mark)
     return row
 
@@ -161,4 +163,4 @@ def _record(track: Track, row: int, mark: int, keep_trial: bool) -> int:
 def _mark(track: Track, row: int, mark: int) -> None:
     track.marks[row] = mark
     for k in range(track.crossed.shape[1]):
-        track.crossed[row, k] = mark != CORNER and track.crossed[PROBE, k]
+        track.crossed[row, k] = track.crossed[PROBE, k]

@@ -22,6 +22,7 @@ MOST_GROWTH = 2.0
 COMFORTABLE_ITERATIONS = 4
 SAME_POINT = 1e-6
 CORNER_LEAP = 1e-5
+LEAST_CORNER = 1e-9  # in the cosine; with less, the curve found is the one that led here
 
 
 @kernel
@@ -136,7 +137,7 @@ def turn_corner(curve: Curve, track: Track, course: Course, row: int, length: fl
         if outcome == Outcome.OK and miss < 0.1 * CORNER_LEAP:
             new = weighted_dot(track.tangents[LEFT], track.tangents[TRIAL], curve.weights)
             old = weighted_dot(track.tangents[row], track.tangents[TRIAL], curve.weights)
-            if new > abs(old) and is_inside(track.points[TRIAL], course):
+            if new > abs(old) + LEAST_CORNER and is_inside(track.points[TRIAL], course):
                 return True
         for i in range(len(track.border)):
             track.tangents[LEFT, i] = -track.tangents[LEFT, i]

@@ -17,7 +17,7 @@ TRIAL, LEFT, RIGHT, PROBE, FIRST = range(5)
 REGULAR = 0
 EVENT = 1  # a located zero of test functions
 JUMP = 2  # test functions changed sign without passing through zero
-CORNER = 3  # the first row after a kink
+CORNER = 3  # the last row that was reached before a kink
 
 
 class Outcome(IntEnum):

@@ -22,6 +22,7 @@ from continuation.results.records import Branch, Point
 
 MOST_BRANCHES = 200
 SEARCH_TRIALS = 3
+SAME_DEGENERATE_POINT = 1e-4
 SWITCH_DISTANCES = (1e-3, 1e-4, 1e-5)
 
 
@@ -148,14 +149,16 @@ class EquilibriumBranches:
         return seeds
 
     def _record(self, branch: Branch, event: Event, point: Floats, scale: Floats) -> bool:
-        """False for a branch point that another branch has already met."""
-        if event.directions:
-            size = SAME_POINT * np.maximum(scale, np.abs(point))
-            for other in self.points:
-                if Kind.BRANCH_POINT.includes(other.kind) and np.all(
-                    np.abs(self.window.points(other.values) - point) < size
-                ):
+        """False for a point that another branch has already met."""
+        for other in [other for other in self.points if other.kind is not Kind.HOPF]:
+            reach = _merging_distance(event.kind, other.kind)
+            if reach and np.all(
+                np.abs(self.window.points(other.values) - point)
+                < reach * np.maximum(scale, np.abs(point))
+            ):
+                if event.kind is not Kind.BRANCH_POINT or other.kind is Kind.BRANCH_POINT:
                     return False
+                self.points.remove(other)
         eigenvalues = branch.eigenvalues[event.row]
         details = {"stable": False, "eigenvalues": eigenvalues, **event.details}
         values = branch.values[event.row]
@@ -192,6 +195,15 @@ class EquilibriumBranches:
             if is_on_path(equilibrium_problem(self.window, size, bare=True), path, point, size):
                 return True
         return False
+
+
+def _merging_distance(kind: Kind, other: Kind) -> float:
+    """Each branch through a degenerate branch point sees it a little apart, and as another kind."""
+    if kind is Kind.HOPF:
+        return 0.0
+    if Kind.BRANCH_POINT in (kind, other):
+        return SAME_DEGENERATE_POINT
+    return 0.0 if Kind.FOLD in (kind, other) else SAME_POINT
 
 
 def chord_crossings(points: Floats, values: Floats) -> Floats:

@@ -51,8 +51,7 @@ def _classify(window: Window, path: Path, row: int, scale: Floats) -> Iterator[E
     real_crossings = sum(abs(imaginary) <= real_axis for imaginary in crossing)
     if crossed[BRANCH] or real_crossings > crossed[FOLD]:
         kind, directions = analyse_branch_point(window.field, point, path.tangents[row], scale)
-        if kind is not Kind.BRANCH_POINT:
-            point[:] = np.clip(polished(window.field, point, scale), window.lower, window.upper)
+        point[:] = np.clip(polished(window.field, point, scale), window.lower, window.upper)
         yield Event(row, kind, {}, directions)
     elif crossed[FOLD]:
         yield Event(row, Kind.FOLD, {}, [])

@@ -45,9 +45,9 @@ def _on_branch(
 ) -> Iterator[Point]:
     offsets = (branch[name] - value) / width
     offsets[np.abs(offsets) <= ON_ROW] = 0.0
-    yield from (branch.point(row) for row in np.flatnonzero(offsets == 0))
+    yield from (branch.point(row) for row in np.flatnonzero(offsets == 0).tolist())
     special = branch.details["special"]
-    for row in np.flatnonzero(offsets[:-1] * offsets[1:] < 0):
+    for row in np.flatnonzero(offsets[:-1] * offsets[1:] < 0).tolist():
         # Start from a regular row, for the equations may be singular at a special one.
         orders = [(row, row + 1), (row + 1, row)]
         orders.sort(key=lambda order: (special[order[0]], abs(offsets[order[0]])))

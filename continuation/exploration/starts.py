@@ -90,9 +90,10 @@ def no_equilibrium(window: Window) -> ModelError:
         f"{k} from {low:g} to {high:g}" for k, (low, high) in window.bounds.items()
     )
     velocity = velocity_at(window.field, window.guess)
-    undefined = [name for name, v in zip(window.field.states, velocity, strict=True) if v != v]
+    undefined = [window.field.states[i] for i in np.flatnonzero(~np.isfinite(velocity))]
     advice = (
-        f"The equation of {undefined[0]} is not defined at the guess: give `initial` values."
+        f"The equation of {undefined[0]} is not finite at the guess: check the parameters, or "
+        "give `initial` values."
         if undefined
         else "Give a better guess in `initial`, or widen the window or the domain. A state that "
         "always drifts (a phase, a clock) or a quantity that is conserved leaves no isolated "

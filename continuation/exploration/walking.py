@@ -10,13 +10,15 @@ from numpy.typing import NDArray
 from continuation.engine.curve import Curve
 from continuation.engine.follower import follow
 from continuation.engine.jit import compiled
-from continuation.engine.track import FIRST, Accuracy, Course, Outcome, make_track
+from continuation.engine.track import FIRST, REGULAR, Accuracy, Course, Outcome, make_track
 from continuation.results.arrays import Bools, Floats
 
 FIRST_STEP = 0.137  # times the longest; no round number, or steps would land on round values
 # The follower returns after about this many operations, so that Ctrl-C is heard in time.
 OPERATIONS_PER_RUN = 2e8
 FEWEST_ROWS_PER_RUN, MOST_ROWS_PER_RUN = 4, 2048
+RUN_UPS = (1e-4, 1e-3, 5e-3)
+LEAP = 2.3  # times the run-up
 
 
 class Problem(NamedTuple):
@@ -77,7 +79,8 @@ def run(
     rows = min(max(rows, FEWEST_ROWS_PER_RUN), problem.most_rows)
     track = make_track(rows, len(point), problem.tests, problem.details)
     track.points[FIRST], track.tangents[FIRST] = point, tangent
-    follower = compiled(follow, f"the follower for {problem.name}", type(curve))
+    curve_type: type = type(curve)
+    follower = compiled(follow, f"the follower for {problem.name}", curve_type)
     outcome, filled, step = follower(curve, track, course, step)
     path = Path._make([column[FIRST : FIRST + filled] for column in track[: len(Path._fields)]])
     return Leg(path, _OUTCOMES[outcome], step)
@@ -89,6 +92,37 @@ _OUTCOMES = tuple(Outcome)
 def walk(problem: Problem, course: Course, point: Floats, tangent: Floats, step: float) -> Leg:
     """Follow one direction to its end, or until the steps are used up."""
     curve = problem.make_curve()
+    leg = _run_on(problem, curve, course, point, tangent, step)
+    while leg.outcome == Outcome.NO_CONVERGENCE and 1 < len(leg.path.points) < problem.most_steps:
+        longer = _leap(problem, curve, course, leg.path, step)
+        if longer is None:
+            break
+        leg = longer
+    return leg
+
+
+def _leap(problem: Problem, curve: Curve, course: Course, path: Path, step: float) -> Leg | None:
+    """Short steps can creep up on a singular point until rounding stops them. Take a run-up."""
+
+    def distance_to_failure(points: Floats) -> Floats:
+        return np.sqrt(np.square(points - path.points[-1]) @ curve.weights)
+
+    distances = distance_to_failure(path.points)
+    for run_up in RUN_UPS:
+        rows = np.flatnonzero((distances > run_up) & (path.marks == REGULAR))
+        if not len(rows):
+            break
+        row, length = rows[-1], math.copysign(LEAP * distances[rows[-1]], step)
+        np.sign(path.tests[row], out=course.signs)
+        later = _run_on(problem, curve, course, path.points[row], path.tangents[row], length)
+        if len(later.path.points) and distance_to_failure(later.path.points[-1]) > abs(length):
+            return later._replace(path=join([path.rows(slice(row)), later.path]))
+    return None
+
+
+def _run_on(
+    problem: Problem, curve: Curve, course: Course, point: Floats, tangent: Floats, step: float
+) -> Leg:
     leg = run(problem, curve, course, point, tangent, step)
     earlier: list[Path] = []
     steps = len(leg.path.points)

@@ -51,6 +51,7 @@ def test_a_small_eigenvalue_keeps_its_digits_beside_a_large_one():
     assert solver.real[0] == pytest.approx(1e-8, rel=1e-12)
 
 
+@pytest.mark.filterwarnings("ignore:divide by zero")  # compiled code divides silently
 def test_a_chain_is_solved_from_good_guesses_and_from_useless_ones(random):
     matrix, solver = chain(random, 40), make_eigensolver(40)
     assert_finds_eigenvalues(matrix, solver)

@@ -44,7 +44,7 @@ def test_a_kink_is_passed_and_named():
 def test_a_corner_that_turns_back_is_a_fold():
     diagram = trace("p - abs(x - 1)", initial={"x": 2})
     assert [(point.kind, point["p"]) for point in diagram.points()] == [
-        ("fold", approx(0, abs=1e-5))
+        ("fold", approx(0, abs=3e-7))
     ]
     assert [point["x"] for point in diagram.at(p=0.5)] == approx([0.5, 1.5])
 

@@ -50,9 +50,11 @@ def test_branches_are_switched_and_their_meeting_is_listed_once(equation, kind):
     assert diagram.points("branch_point") == diagram.points(kind)
 
 
-def test_branches_that_cross_at_a_tiny_angle_meet_in_one_exact_point():
-    diagram = trace("x*x - 100.001*x - 0.001*p*(x - 50) + 2500.05 + 0.0013*(x - 50)")
-    assert found(diagram) == [("transcritical", 0.3)]
+@pytest.mark.parametrize("slope", [0.1, 0.01, 0.001])
+def test_branches_that_cross_at_a_tiny_angle_meet_in_one_exact_point(slope):
+    diagram = trace(f"x*x - 100*x + 2500 - {slope}*(p - 0.3)*(x - 50)")
+    assert [point["p"] for point in diagram.points()] == approx([0.3], abs=1e-9)
+    assert len(diagram.points("branch_point")) == 1
 
 
 def test_a_double_eigenvalue_leads_to_every_branch():

@@ -81,7 +81,7 @@ def _find_roots(
 @kernel
 def _converge(solver: _Solver, point: Floats, repelling: Floats) -> bool:
     states = solver.model.states
-    previous = math.inf
+    previous, longest = math.inf, LONGEST_STEP
     for iteration in range(MOST_ITERATIONS):
         length = _newton_step(solver, point, 0.0, NEAREST)
         if length == math.inf:
@@ -90,14 +90,25 @@ def _converge(solver: _Solver, point: Floats, repelling: Floats) -> bool:
             for i in range(states):
                 point[i] = 0.5 * (point[i] + solver.retreat[i])
             continue
+        if length > longest and iteration > 0 and not len(repelling):
+            longest *= _restraint(solver, point)
         copy(point[:states], solver.retreat)
         if length < CONVERGED or previous <= length < DOUBLE_ROOT:
             _move(solver, point, 1.0)
             return True
         factor = _deflation(solver, point, repelling)
-        _move(solver, point, math.copysign(min(abs(factor), LONGEST_STEP / length), factor))
+        _move(solver, point, math.copysign(min(abs(factor), longest / length), factor))
         previous = length
     return False
+
+
+@kernel
+def _restraint(solver: _Solver, point: Floats) -> float:
+    """Below 1 if the step leads back, as when full steps leap to and fro across a sigmoid."""
+    along = 0.0
+    for i in range(solver.model.states):
+        along += solver.step[i] * (point[i] - solver.retreat[i]) / solver.size[i]
+    return 0.5 if along < 0.0 else 1.0
 
 
 @kernel

@@ -12,6 +12,7 @@ from continuation.results.arrays import Floats
 # A scale that is too small costs steps, but one that is too large hides points.
 TRUSTED_RESPONSE = 1e-2
 NUDGE = 0.9  # times a state's size: short of 1, which would often land on a singularity at 0
+MET_FORCE = 0.5
 TRIED_SIZES = 10.0 ** np.arange(-15, 16)
 MOST_SIZED_SEPARATELY = 12
 
@@ -23,7 +24,7 @@ def natural_scale(field: VectorField, point: Floats, known: Floats, ends: Floats
     """
     scale = known.copy()
     states = len(field.states)
-    work = np.empty((states + 3, len(point)))
+    work = np.empty((states + 4, len(point)))
     compiled(_raise_to_response, "the scaling")(make_model(field), point, ends, scale, work)
     return scale
 
@@ -61,29 +62,54 @@ def _raise_to_response(
     """Displace the parameters and each state, and see how far the others would relax."""
     states = model.states
     probe, rates, response = work[states], work[states + 1], work[states + 2]
+    force = work[states + 3]  # the largest rate of change of each state that was met
     _find_rates(model, point, work, rates)
     pending = work[0]  # the size by which each state has yet to be displaced; negative once done
     for i in range(len(point)):
-        probe[i], response[i] = point[i], 0.0
+        probe[i], response[i], force[i] = point[i], 0.0, 0.0
         pending[i] = scale[i] = max(scale[i], abs(point[i])) if i < states else scale[i]
     for end in range(len(ends)):
         for j in range(ends.shape[1]):
             probe[states + j] = ends[end, j]
-        _add_response(model, probe, rates, response)
+        _add_response(model, probe, rates, response, force)
     for j in range(states, len(point)):
         probe[j] = point[j]
     progressed = True
     while progressed:
         progressed = False
         for j in range(states):
-            size = pending[j] if pending[j] != 0.0 else response[j]
+            size = pending[j]
+            if size == 0.0:
+                size = _restrained(model, probe, j, response[j], force[j])
             if size > 0.0:
                 for side in (-NUDGE, NUDGE):
                     probe[j] = point[j] + side * size
-                    _add_response(model, probe, rates, response)
+                    _add_response(model, probe, rates, response, force)
                 probe[j], pending[j], progressed = point[j], -1.0, True
     for i in range(states):
-        scale[i] = max(scale[i], TRUSTED_RESPONSE * response[i])
+        if TRUSTED_RESPONSE * response[i] > scale[i]:
+            restrained = _restrained(model, probe, i, response[i], force[i])
+            scale[i] = max(scale[i], TRUSTED_RESPONSE * restrained)
+
+
+@kernel
+def _restrained(model: Model, probe: Floats, state: int, response: float, force: float) -> float:
+    """Shrink a response while the trusted share of it already meets the force.
+
+    At a fold, or on the flat of a sigmoid, the linear response is boundless.
+    """
+    if not 0.0 < response < math.inf or not evaluate_model(model, probe):
+        return response
+    centre, velocity, change = probe[state], model.outputs[state], math.inf
+    while change > MET_FORCE * force:
+        change = 0.0
+        for side in (-TRUSTED_RESPONSE, TRUSTED_RESPONSE):
+            probe[state] = centre + side * response
+            if evaluate_model(model, probe):
+                change = max(change, abs(model.outputs[state] - velocity))
+        response *= 0.1 if change > MET_FORCE * force else 1.0
+    probe[state] = centre
+    return response
 
 
 @kernel
@@ -98,9 +124,13 @@ def _find_rates(model: Model, point: Floats, jacobian: Floats, rates: Floats) ->
 
 
 @kernel
-def _add_response(model: Model, probe: Floats, rates: Floats, response: Floats) -> None:
+def _add_response(
+    model: Model, probe: Floats, rates: Floats, response: Floats, force: Floats
+) -> None:
     if not evaluate_model(model, probe):
         return
+    for i in range(model.states):
+        force[i] = max(force[i], abs(model.outputs[i]))
     for entry in range(len(model.rows)):
         i = model.rows[entry]
         if model.columns[entry] == i and model.outputs[model.states + entry] != 0.0:

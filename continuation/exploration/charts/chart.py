@@ -1,6 +1,7 @@
 """The whole chart in two parameters."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from continuation.results.kinds import Kind
 from continuation.results.records import Point
 
 BESIDE_ORIGIN = (0.011, 0.0013)  # as shares of the window
+AROUND_ORIGIN = 0.037
 SEARCHED_LINES = 2
 
 
@@ -37,6 +39,10 @@ def explore_chart(window: Window, cycles: bool, search: bool, doublings: int) ->
             _add_cycles(orbits, line, search and number < SEARCHED_LINES, doublings)
         for point in loci.points:
             add_from_origin(orbits, point)
+        # Curves of cycles crowd round the points of codimension two, often between the slices.
+        for point in [point for point in loci.points if point.kind is not Kind.CUSP]:
+            for line in _slices_beside(window, point, AROUND_ORIGIN):
+                _add_cycles(orbits, line, search=False, doublings=doublings)
     return chart_findings(loci, orbits)
 
 
@@ -53,15 +59,16 @@ def _add_cycles(orbits: CycleLoci, line: Slice, search: bool, doublings: int) ->
 def add_from_origin(orbits: CycleLoci, origin: Point) -> None:
     """A Bautin point sends out a curve of cycle folds, and a BT point a homoclinic curve."""
     if origin.kind in (Kind.BAUTIN, Kind.BOGDANOV_TAKENS):
-        for line in _slices_beside(orbits.window, origin):
-            if origin in orbits.reached:
-                return
-            _add_cycles(orbits, line, search=False, doublings=0)
+        for share in BESIDE_ORIGIN:
+            for line in _slices_beside(orbits.window, origin, share):
+                if origin in orbits.reached:
+                    return
+                _add_cycles(orbits, line, search=False, doublings=0)
 
 
-def _slices_beside(window: Window, origin: Point) -> Iterator[Slice]:
+def _slices_beside(window: Window, origin: Point, share: float) -> Iterator[Slice]:
     z = window.points(origin.values)
-    for share, held, side in ((s, h, d) for s in BESIDE_ORIGIN for h in (1, 0) for d in (1, -1)):
+    for held, side in product((1, 0), (1, -1)):
         column = window.states + held
         low, high = window.lower[column], window.upper[column]
         value = float(z[column] + side * share * (high - low))
@@ -71,16 +78,15 @@ def _slices_beside(window: Window, origin: Point) -> Iterator[Slice]:
         guesses = np.tile(np.delete(z, column), (3, 1))
         scale = line.equilibria.window.scale_at(guesses[0])
         guesses[:, -1] += np.array([0.0, 10.0, -10.0]) * share * scale[-1]
-        for root in find_roots(line.equilibria.window.field, guesses, np.full(3, NEAREST), scale)[
-            0
-        ]:
+        roots, _ = find_roots(line.equilibria.window.field, guesses, np.full(3, NEAREST), scale)
+        for root in roots:
             line.equilibria.add(root)
         yield line
 
 
 def chart_findings(loci: Loci, orbits: CycleLoci) -> Findings:
     names = list(loci.window.bounds)
-    unstarted = [(seed.kind, seed.z[-2:]) for seed in loci.unstarted]
+    unstarted = [(seed.kind, seed.z[-2:].tolist()) for seed in loci.unstarted]
     unstarted += [(point.kind, [point[name] for name in names]) for point in orbits.unstarted]
     omissions = [
         f"No {kind} curve could be started at {names[0]} = {first:.8g}, {names[1]} = {second:.8g}. "

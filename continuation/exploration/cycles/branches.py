@@ -11,7 +11,7 @@ import numpy as np
 from continuation.curves.equilibria.roots import NEAREST, find_roots
 from continuation.engine.track import EVENT, REGULAR
 from continuation.exploration.cycles import seeds
-from continuation.exploration.cycles.crossings import is_same_cycle, passage, signature
+from continuation.exploration.cycles.crossings import cycle_distance, is_same_cycle, passage
 from continuation.exploration.cycles.discrete import Cycle
 from continuation.exploration.cycles.events import event_kinds
 from continuation.exploration.cycles.leg import CycleLeg, follow_leg, in_order
@@ -43,7 +43,7 @@ class CycleBranches:
         self.unstarted: list[Point] = []
         self._followed: list[tuple[CycleFamily, list[Stretch]]] = []
         self._used_hopfs: list[Point] = []
-        self._branch_points: list[Floats] = []
+        self._branch_points: list[Cycle] = []
         self._pending: deque[Callable[[], None]] = deque()
 
     def explore(self) -> None:
@@ -153,10 +153,9 @@ class CycleBranches:
     def _add_point(self, family: CycleFamily, point: Point, cycle: Cycle, level: int) -> None:
         follow = None
         if point.kind is Kind.CYCLE_BRANCH_POINT:
-            mark = signature(family, cycle)
-            if any(np.abs(mark - other).max() < SAME_CROSSING for other in self._branch_points):
+            if any(cycle_distance(family, cycle, c) < SAME_CROSSING for c in self._branch_points):
                 return
-            self._branch_points.append(mark)
+            self._branch_points.append(cycle)
             follow = partial(self.add_crossing, family, cycle, point, level)
         elif point.kind is Kind.PERIOD_DOUBLING and level < self.doublings:
             follow = partial(self.add_doubled, family, cycle, point, level + 1)
@@ -201,11 +200,11 @@ def _confirmed_events(
     events, first = [], 0
     for stretch in stretches:
         path = stretch.path
-        for row in np.flatnonzero((path.marks != REGULAR) & path.crossed.any(axis=1)):
+        for row in np.flatnonzero((path.marks != REGULAR) & path.crossed.any(axis=1)).tolist():
             kinds, cycle = event_kinds(stretch, row), stretch.cycle(row)
             gaps = [abs(limit.values[-1] - cycle.parameters[0]) for limit in limits]
             path.marks[row] = EVENT if kinds else REGULAR
             if min(gaps, default=math.inf) > BESIDE_LIMIT * family.start_sizes[-1]:
-                events += [(first + int(row), kind, cycle) for kind in kinds]
+                events += [(first + row, kind, cycle) for kind in kinds]
         first += len(path.marks)
     return events

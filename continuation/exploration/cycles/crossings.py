@@ -1,5 +1,7 @@
 """Cycles of a stored branch at an exact parameter value, and recognising one that is known."""
 
+import math
+
 import numpy as np
 
 from continuation.exploration.cycles.discrete import Cycle, from_orbit
@@ -33,13 +35,18 @@ def solve_between(
     return solved.point(0)
 
 
-def signature(family: CycleFamily, cycle: Cycle) -> Floats:
-    """What tells cycles apart whatever their phase and mesh: the centre, then the log period."""
-    return np.append(cycle.centre / family.sizes(cycle), cycle.point[cycle.scalar_start])
+def cycle_distance(family: CycleFamily, cycle: Cycle, other: Cycle) -> float:
+    """By what does not depend on phase or mesh: the centre, the spread and the period."""
+    sizes = family.sizes(cycle)
+    return max(
+        np.abs((cycle.centre - other.centre) / sizes).max(),
+        np.abs((cycle.spread - other.spread) / sizes[: cycle.states]).max(),
+        abs(math.log(cycle.period / other.period)),
+    )
 
 
 def is_same_cycle(family: CycleFamily, cycle: Cycle, other: Cycle) -> bool:
-    return np.abs(signature(family, cycle) - signature(family, other)).max() < family.same_cycle
+    return cycle_distance(family, cycle, other) < family.same_cycle
 
 
 def passage(family: CycleFamily, stretches: list[Stretch], wanted: Cycle) -> tuple[int, int] | None:

@@ -44,6 +44,12 @@ class Cycle(NamedTuple):
         nodes = self.nodes.reshape(-1, NODE_COUNT, self.states)
         return np.concatenate([np.diff(self.mesh) @ (QUADRATURE @ nodes[:, 1:]), self.parameters])
 
+    @property
+    def spread(self) -> Floats:
+        """The standard deviation of each state over the period."""
+        nodes = self.nodes.reshape(-1, NODE_COUNT, self.states)[:, 1:] - self.centre[: self.states]
+        return np.sqrt(np.diff(self.mesh) @ (QUADRATURE @ nodes**2))
+
     def on_mesh(self, mesh: Floats) -> "Cycle":
         vectors = np.array([self.point, self.tangent])
         point, tangent = resample(vectors, self.states, self.mesh, mesh)

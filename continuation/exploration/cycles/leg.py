@@ -99,7 +99,7 @@ def cut_at_return(family: CycleFamily, stretches: list[Stretch], start: Cycle) -
 def _cut_at_halving(stretches: list[Stretch]) -> bool:
     """A doubled branch that meets its parent would only retrace itself, half a period on."""
     last = stretches[-1]
-    for row in np.flatnonzero(last.path.marks):
+    for row in np.flatnonzero(last.path.marks).tolist():
         if Kind.CYCLE_BRANCH_POINT in event_kinds(last, row) and is_doubled(last.cycle(row)):
             stretches[-1] = last.rows(slice(row + 1))
             last.path.crossed[row] = False  # it is the parent's period doubling

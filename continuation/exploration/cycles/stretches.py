@@ -52,7 +52,7 @@ class CycleFamily:
     name = "cycles"
     resolves_flow = True
     work_per_step = 1.0
-    same_cycle = 1e-4  # two signatures that differ by less are of one cycle on two meshes
+    same_cycle = 1e-4  # two cycles that differ by less are one, on two meshes
 
     def sizes(self, cycle: Cycle) -> Floats:
         sizes = self.start_sizes.copy()
