@@ -20,7 +20,8 @@ def follow_point(window: Window, point: Point, cycles: bool) -> Findings:
     for name, (low, high) in window.bounds.items():
         if not low <= point[name] <= high:
             raise ModelError(
-                f"The point has {name} = {point[name]:g}, outside the window from {low:g} to {high:g}."
+                f"The point has {name} = {point[name]:g}, "
+                f"outside the window from {low:g} to {high:g}."
             )
     follow = _in_two_parameters if len(window.bounds) == 2 else _in_one_parameter
     findings = follow(window, point, cycles)
@@ -30,9 +31,8 @@ def follow_point(window: Window, point: Point, cycles: bool) -> Findings:
             if Kind.BRANCH_POINT.includes(point.kind)
             else ""
         )
-        raise ModelError(
-            f"The {point.kind} point could not be followed in {' and '.join(window.bounds)}.{lasting}"
-        )
+        names = " and ".join(window.bounds)
+        raise ModelError(f"The {point.kind} point could not be followed in {names}.{lasting}")
     return findings
 
 

@@ -40,7 +40,8 @@ def _stable_stretches(
         if end is End.INFINITE_PERIOD and limits:  # the last orbit stops just short of its limit
             nearest = limits[np.argmin(np.abs(np.subtract(limits, values[row])))]
             if abs(nearest - values[row]) < BESIDE_LIMIT * np.ptp(values):
-                values[np.abs(values - nearest) < LIMIT_NOISE * np.ptp(values)] = nearest
+                scattered = np.abs(values - nearest) < LIMIT_NOISE * np.ptp(values)
+                values[scattered & ~branch.details["special"]] = nearest
                 values[row] = nearest
     stable = np.concatenate([[False], branch.stable[:-1] | branch.stable[1:], [False]])
     # A stretch also ends in a row that is itself unstable, such as a fold between stable sheets.

@@ -124,7 +124,11 @@ def test_random_polynomial_systems_fold_where_they_were_built_to(seed):
     def mix(weights, terms):
         return " + ".join(f"({w!r})*({t})" for w, t in zip(weights.tolist(), terms, strict=True))
 
-    hidden = [f"p - ({mix(curve.coef, [f's**{k}' for k in range(len(curve))])})", "s*s - u", "u - w"]
+    hidden = [
+        f"p - ({mix(curve.coef, [f's**{k}' for k in range(len(curve))])})",
+        "s*s - u",
+        "u - w",
+    ]
     folds = np.sort(curve(places))
     margin = np.ptp(folds) + 0.1
     diagram = trace(

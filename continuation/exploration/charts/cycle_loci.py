@@ -11,7 +11,12 @@ from continuation.exploration.charts import homoclinic
 from continuation.exploration.charts.cycle_family import LocusFamily, locus_family
 from continuation.exploration.cycles.crossings import passage, stored_cycle
 from continuation.exploration.cycles.discrete import Cycle
-from continuation.exploration.cycles.infinite import ARRIVED, NEAR_SADDLE, recent_drift, saddle_beside
+from continuation.exploration.cycles.infinite import (
+    ARRIVED,
+    NEAR_SADDLE,
+    recent_drift,
+    saddle_beside,
+)
 from continuation.exploration.cycles.leg import CycleLeg, cut_at_return, cycle_reason, in_order
 from continuation.exploration.cycles.recording import cycle_branch
 from continuation.exploration.cycles.seeds import special_row
