@@ -31,6 +31,7 @@ def draw(page: Page) -> None:
         neuron = planar(example.V0, example.n0, example.eps)
         kind, curve = nm.excitability(neuron), nm.firing_rate(neuron, example.currents)
         curve.plot(ax, color=COLOURS[kind])
+        ax.locator_params("x", nbins=4)
         leave_out_of_legend(ax, "firing")
         hodgkin = "I" * (curve.hodgkin_class or 0) or "unknown"
         values = setting(neuron.system, "V0", "n0", "eps")

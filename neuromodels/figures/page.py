@@ -9,6 +9,7 @@ from typing import Any
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
 import continuation as ct
@@ -31,7 +32,6 @@ PRINT_STYLE: dict[Any, Any] = {
     "xtick.major.width": 0.6,
     "ytick.major.width": 0.6,
     "axes.formatter.limits": (-4, 5),
-    "axes.formatter.use_mathtext": True,
 }
 LETTER_OFFSET = (-32, 6)  # points, from the top left corner of the axes
 SYMBOL = re.compile(r"\b(?:([VIgh])_(\w+)|([Vn])(0)|([Vnwt])|eps)\b")
@@ -41,7 +41,7 @@ class Page:
     """What `draw` fills. `results` are named after the panels that show them."""
 
     def __init__(self, progress: Callable[[str], None]) -> None:
-        self.figure = Figure(layout="constrained")
+        self.figure = Figure(layout="constrained", dpi=300)
         self.results: dict[str, ct.Diagram] = {}
         self.progress = progress
 
@@ -89,6 +89,9 @@ def drawn(name: str, progress: Callable[[str], None]) -> Iterator[Page]:
                 _letter(ax)
         for text in page.figure.findobj(Text):
             text.set(text=typeset(text.get_text()), parse_math=True)
+        # Once for every format, since the layout costs more than the drawing.
+        ConstrainedLayoutEngine().execute(page.figure)
+        page.figure.set_layout_engine(None)
         yield page
 
 

@@ -18,7 +18,6 @@ View = Mapping[str, tuple[float, float]]
 
 SIDES = ("restorative", "regenerative")
 GOLD = "#D9B300"
-MAP_REFINEMENTS = 5
 AFTER_STEP = 0.6
 """How long a response is shown after its step, as a share of the step."""
 SAME_PLACE = 2e-3
@@ -102,18 +101,6 @@ def _landmarks(diagram: ct.Diagram) -> list[ct.Point]:
         return not hides and any(isclose(point[name], edge) for edge in edges)
 
     return list(filter(is_shown, diagram.points()))
-
-
-def map_panel(page: Page, ax: Axes, neuron: nm.Neuron, window: View) -> None:
-    """The regions with the switch curve and the folds. Hopf curves are stored but not drawn."""
-    chart = nm.excitability_map(neuron, window, refinements=MAP_REFINEMENTS)
-    if chart.switch:
-        page.keep(ax, chart.switch, "-switch")
-    if whole := chart.bifurcations:
-        page.keep(ax, whole, "-bifurcations")
-        folds = [branch for branch in whole.branches if branch.kind == "fold"]
-        chart = replace(chart, bifurcations=ct.Diagram(whole.system, whole.bounds, folds, [], {}))
-    chart.plot(ax)
 
 
 def mark(ax: Axes, value: float, height: float = 1.0) -> None:

@@ -23,8 +23,10 @@ def draw(page: Page) -> None:
         switch = nm.find_switch(nm.model(name))
         switch_panel(page, left, switch, (0, REACH * switch.value))
         left.locator_params("x", nbins=3)
-        title(left, f"{cell}\nTC: {setting(switch.critical_neuron.system, switch.parameter)}")
+        left.ticklabel_format(axis="x", useMathText=True)
+        title(left, f"{cell}, TC at\n{setting(switch.critical_neuron.system, switch.parameter)}")
         right[1].sharey(right[0])
         for ax, kind in zip(right, SIDES, strict=True):
             step_panel(ax, name, kind)
+            ax.locator_params("x", nbins=4)
     page.legend(columns=4)

@@ -31,6 +31,7 @@ def draw_firing_rate(curve: "FiringRate", ax: Axes | None, colour: str) -> Axes:
     if not len(curve.rate):
         ax.set_ylim(-0.05, 1)
         ax.set_yticks([0])
+        ax.text(0.5, 0.5, "no sustained firing", ha="center", size="small", transform=ax.transAxes)
     ax.set_xlim(curve.diagram.bounds[name])
     rate = f"firing rate ({curve.unit})" if curve.unit else "firing rate"
     style.label(ax, style.title_of(curve.neuron.system, name), rate)

@@ -5,7 +5,7 @@ import pytest
 
 import continuation as ct
 from neuromodels.cli import main
-from neuromodels.figures import FIGURES, bistability, panels
+from neuromodels.figures import FIGURES, bistability, planar_chart
 from neuromodels.figures.page import drawn, typeset
 from neuromodels.plots.style import COLOURS
 
@@ -25,7 +25,7 @@ EXPECTED = {
 
 @pytest.mark.parametrize("name", FIGURES)
 def test_each_figure_shows_what_it_should(name, monkeypatch):
-    monkeypatch.setattr(panels, "MAP_REFINEMENTS", 1)
+    monkeypatch.setattr(planar_chart, "REFINEMENTS", 1)
     for title, case in bistability.CASES.items():
         monkeypatch.setitem(bistability.CASES, title, case._replace(eps=case.eps[-1:]))
     kinds, labels = (text.split() for text in EXPECTED[name])
