@@ -16,7 +16,7 @@ import neuromodels
 RECORD = Path(__file__).with_name("public_names.txt")
 PACKAGES = (continuation, neuromodels)
 ASSIGNED = re.compile(r"self\.(\w+)(?=(?:, self\.\w+)*(?:: .+)? = )")
-PROTOCOLS = ("__call__", "__getitem__", "__iter__", "__len__")
+PROTOCOLS = ("__call__", "__contains__", "__getitem__", "__iter__", "__len__")
 
 
 def is_ours(thing):

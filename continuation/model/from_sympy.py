@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import Any
 
-from continuation.model.functions import ARITY, call
+from continuation.model.functions import ARITY, call, heaviside
 from continuation.model.graph import ONE, ZERO, Node, constant, symbol, total
 from continuation.model.printing import text_of
 from continuation.results.errors import ModelError
@@ -20,10 +20,6 @@ def _product(*factors: Node) -> Node:
     below = [factor for factor in factors if factor.op == "div" and factor.args[0] is ONE]
     above = reduce(Node.__mul__, [factor for factor in factors if factor not in below], ONE)
     return reduce(Node.__truediv__, [factor.args[1] for factor in below], above)
-
-
-def _heaviside(a: Node, at_zero: Node) -> Node:
-    return call("lt", ZERO, a) + at_zero * call("eq", a, ZERO)
 
 
 RENAMED = {
@@ -46,7 +42,7 @@ BUILDERS: dict[str, Callable[..., Node]] = {
     "Mul": _product,
     "StrictGreaterThan": lambda a, b: call("lt", b, a),
     "GreaterThan": lambda a, b: call("le", b, a),
-    "Heaviside": _heaviside,
+    "Heaviside": heaviside,
     "BooleanTrue": lambda: ONE,
     "BooleanFalse": lambda: ZERO,
     "sech": lambda a: 1 / call("cosh", a),

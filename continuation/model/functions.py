@@ -57,3 +57,10 @@ def call(name: str, *args: Node) -> Node:
     if all(arg.op == "constant" for arg in args):
         return COMPOSITES[name](*args)
     return intern(name, args)
+
+
+def heaviside(a: Node, at_zero: Node) -> Node:
+    """The step of NumPy and SymPy, whose value at 0 is an argument."""
+    if at_zero is ONE:
+        return call("heav", a)
+    return call("lt", ZERO, a) + at_zero * call("eq", a, ZERO)

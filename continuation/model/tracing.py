@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from continuation.model.functions import ALIASES, call
-from continuation.model.graph import ONE, ZERO, Node, constant
+from continuation.model.functions import ALIASES, call, heaviside
+from continuation.model.graph import Node, constant
 from continuation.model.operations import C_FUNCTIONS
 
 SAME_NAME = (*C_FUNCTIONS, *ALIASES, "sign", "ceil", "exprel")
@@ -44,13 +44,6 @@ RENAMED = {
     "invert": "not",
 }
 
-
-def _heaviside(a: Node, at_zero: Node) -> Node:
-    return (
-        call("heav", a) if at_zero is ONE else call("lt", ZERO, a) + at_zero * call("eq", a, ZERO)
-    )
-
-
 # By the name of the NumPy or SciPy function.
 UFUNCS: dict[str, Callable[..., Node]] = {
     **{name: functools.partial(call, RENAMED.get(name, name)) for name in (*SAME_NAME, *RENAMED)},
@@ -66,7 +59,7 @@ UFUNCS: dict[str, Callable[..., Node]] = {
     "floor_divide": lambda a, b: call("floor", a / b),
     "greater": lambda a, b: call("lt", b, a),
     "greater_equal": lambda a, b: call("le", b, a),
-    "heaviside": _heaviside,
+    "heaviside": heaviside,
     "clip": lambda a, low, high: call("min", call("max", a, low), high),
 }
 

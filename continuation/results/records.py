@@ -20,12 +20,20 @@ class _Record:
     fixed: Mapping[str, float]
     details: Mapping[str, Any]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self.names or name in self.fixed
+
     def _detail(self, name: str) -> Any:
         if name not in self.details:
             raise AttributeError(f"This {self.kind} {type(self).__name__.lower()} has no {name}.")
         return self.details[name]
 
     def _column(self, name: str) -> int:
+        if not isinstance(name, str):
+            raise UnknownNameError(
+                f"Index by a name, such as {self.names[0]!r}, not by {name!r}. "
+                "Row i of a branch is branch.point(i)."
+            )
         if name not in self.names:
             raise UnknownNameError(unknown_name("name", name, [*self.names, *self.fixed]))
         return self.names.index(name)

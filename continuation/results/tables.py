@@ -52,6 +52,7 @@ def sweep_blocks(
     rows = []
     for kind in (kind for kind in Kind if kind in kinds):
         places = points["row_" if first == "row" else first][kinds == kind]
+        places = np.where(np.abs(places) < ROUNDING * np.ptp(bounds[first]), 0.0, places)
         spreads = _spreads(points["row"][kinds == kind], places)
         rows += [[kind.label, kind, *spread] for spread in spreads]
     header = ["", "point", "", "in rows", f"least {first}", "median", "greatest"]

@@ -31,6 +31,9 @@ class Trajectory:
             raise UnknownNameError(unknown_name("name", name, self.names))
         return self.values[:, self.names.index(name)]
 
+    def __contains__(self, name: object) -> bool:
+        return name in self.names
+
     def __len__(self) -> int:
         return len(self.t)
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from continuation.model.system import System
+from continuation.request import checked_system
 from continuation.results.arrays import Floats
 from continuation.results.errors import ModelError, unknown_name
 from continuation.sweeps.batches import check_executor, run_batches
@@ -29,7 +30,9 @@ def map_rows(
 
     Where it raises, the list holds a `ModelError` with the reason.
     """
-    columns = checked_over(over, system.parameters)
+    if not callable(function):
+        raise ModelError(f"map_rows takes a function first, not a {type(function).__name__}.")
+    columns = checked_over(over, checked_system(system).parameters)
     check_executor(executor)
     size = count_rows(columns)
     results: dict[int, Value | ModelError] = {}

@@ -220,12 +220,16 @@ def test_help(run, command):
 def test_long_work_shows_progress_and_stops_on_ctrl_c(run, tmp_path):
     Path("many.csv").write_text("a\n" + "1\n" * 100_000)
     files = [tmp_path / "model.ode", "--over", tmp_path / "many.csv", "-o", tmp_path / "s.h5"]
-    command = [sys.executable, "-m", "neuromodels", "sweep", *files, "--vary", "b", "1", "3"]
+    program = (
+        "import continuation.results.progress as p; p.SECONDS_BETWEEN_LOG_LINES = 0.1\n"
+        "import neuromodels.__main__"
+    )
+    command = [sys.executable, "-c", program, "sweep", *files, "--vary", "b", "1", "3"]
     with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as child:
         next(line for line in child.stderr if "/100000 rows" in line and "left" in line)
         child.send_signal(signal.SIGINT)
         rest = child.stderr.read()
     assert child.returncode == 130
-    assert rest.startswith("neurocont: interrupted: The finished rows are in")
+    assert rest.splitlines()[-1].startswith("neurocont: interrupted: The finished rows are in")
     assert "Traceback" not in rest
     assert 0 < len(ct.load("s.h5").pending) < 100_000

@@ -105,3 +105,10 @@ def test_a_bad_table_is_refused(over, cause):
 def test_a_bad_executor_is_refused():
     with pytest.raises(ct.ModelError, match="executor must be"):
         ct.map_rows(rest_state, SYSTEM, {"a": [1]}, executor=4)
+
+
+def test_misplaced_arguments_are_refused():
+    with pytest.raises(ct.ModelError, match="function first"):
+        ct.map_rows(SYSTEM, rest_state, {"a": [1]})
+    with pytest.raises(ct.ModelError, match="Expected a System"):
+        ct.map_rows(rest_state, "hh", {"a": [1]})

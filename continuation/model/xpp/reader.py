@@ -30,7 +30,7 @@ def read_ode(path: str | os.PathLike[str]) -> System:
     """
     if not isinstance(path, str | os.PathLike):
         raise ModelError(f"read_ode takes the path of a file, not {type(path).__name__}.")
-    source = Source(Path(path))
+    source = Source(Path(path).expanduser())
     system = _Translation(source, read_contents(source)).system()
     for _, message in sorted(source.warnings):
         warnings.warn(message, ContinuationWarning, stacklevel=2)

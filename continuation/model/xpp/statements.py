@@ -45,9 +45,7 @@ class Declaration:
     start: int = 0
     value: float = 0.0
     arguments: tuple[str, ...] = ()
-    grid: tuple[int, float, float] | None = (
-        None  # of a table: how many points, from where, to where
-    )
+    grid: tuple[int, float, float] | None = None  # of a table: its size, first and last point
 
 
 @dataclass
