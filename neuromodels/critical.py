@@ -1,6 +1,7 @@
 """The points (V, λ) where the fast subsystem is singular and the slow terms balance."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 
@@ -19,7 +20,8 @@ RESIDUAL = 1e-6
 VANISHED = 1e-9
 
 
-def critical_points(neuron: Neuron, parameter: str) -> list[tuple[float, float]]:
+@lru_cache(maxsize=4)  # a switch, its other roots and its picture all ask
+def critical_points(neuron: Neuron, parameter: str) -> tuple[tuple[float, float], ...]:
     """Every (V, λ) that solves both conditions, by rising voltage."""
 
     def conditions(voltages: Floats, values: Floats) -> Floats:
@@ -48,11 +50,11 @@ def critical_points(neuron: Neuron, parameter: str) -> list[tuple[float, float]]
         solved = (sizes[0] <= RESIDUAL * sizes[1:3].max(axis=0)).all()
         return bool(solved and np.nanmax(sizes[:, 1]) > VANISHED * np.nanmax(abs(probed[:, :2, 1])))
 
-    return [
+    return tuple(
         (voltage, value)
         for voltage, value in common_zeros(conditions, seeds, cells)
         if voltages[0] <= voltage <= voltages[-1] and genuine(voltage, value)
-    ]
+    )
 
 
 def _affine_seeds(

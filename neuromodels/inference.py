@@ -98,21 +98,25 @@ def _relaxes(system: ct.System, voltage: str, state: str) -> bool:
 
 
 def _fast_limit(clamped: Clamped, times: Mapping[str, float]) -> float:
-    """The longest time constant that takes part in the upstroke."""
+    """Gates with a shorter time constant take part in the upstroke."""
     tau = np.array(list(times.values()))
     with np.errstate(all="ignore"):
-        gains = np.nan_to_num(clamped.jacobian[:, 0, 1:] * clamped.slopes).max(axis=0).clip(0)
-    # How quickly each gate alone would let the voltage run away.
-    growth = np.minimum(gains, np.sqrt(gains / tau))
+        terms = np.nan_to_num(clamped.jacobian[:, 0, 1:] * clamped.slopes)
+        gains = np.array([terms.max(axis=0), -terms.min(axis=0)]).clip(0)
+        # How quickly each gate alone would let the voltage run away, or pull it back.
+        growth, braking = np.minimum(gains, np.sqrt(gains / tau))
     instant_growth = np.nanmax(clamped.jacobian[:, 0, 0])
     if instant_growth > growth.max():
-        return 1 / instant_growth
-    return FAST_SPREAD * tau[growth > growth.max() / 10].min() if growth.any() else 0.0
+        limit = 1 / instant_growth
+    else:
+        limit = FAST_SPREAD * tau[growth > growth.max() / 10].min() if growth.any() else 0.0
+    # The gate that ends the spike is slow, however quick it is.
+    return float(min(limit, tau[braking.argmax()] if braking.any() else tau.max()))
 
 
 def _split(times: Mapping[str, float], fast_limit: float) -> dict[str, Group]:
     ordered = sorted(times, key=times.__getitem__)
-    groups: dict[str, Group] = {x: "fast" for x in ordered[:-1] if times[x] <= fast_limit}
+    groups: dict[str, Group] = {x: "fast" for x in ordered if times[x] < fast_limit}
     slowest = None
     for gate in ordered[len(groups) :]:
         if slowest is not None and times[gate] > ADAPTATION_GAP * slowest:

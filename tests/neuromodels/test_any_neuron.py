@@ -138,6 +138,17 @@ def test_the_proposal_is_the_papers_grouping(name):
     assert "proposed from the time constants" in str(neuron)
 
 
+def test_the_gate_that_ends_the_spike_is_not_proposed_as_fast():
+    """In a square-wave burster it is about as quick as the upstroke."""
+    equations = {
+        "v": "i - 3.6*(v - 25)/(1 + exp(-(v + 20)/12)) - (10*n + 4*s)*(v + 75)",
+        "n": "(1/(1 + exp(-(v + 16)/5.6)) - n)/0.2",
+        "s": "(1/(1 + exp(-(v + 40)/5)) - s)/1000",
+    }
+    neuron = nm.Neuron(ct.System(equations, parameters={"i": 0}, initial={"v": -60}))
+    assert (neuron.fast, neuron.slow, neuron.adaptation) == ((), ("n",), ("s",))
+
+
 @pytest.mark.parametrize("name", ["da", "relay", "reticular", "r15", "granule"])
 def test_the_chosen_parameter_is_the_papers(name):
     known = nm.model(name)
