@@ -218,18 +218,19 @@ def test_help(run, command):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends SIGINT")
 def test_long_work_shows_progress_and_stops_on_ctrl_c(run, tmp_path):
-    Path("many.csv").write_text("a\n" + "1\n" * 100_000)
+    Path("many.csv").write_text("a\n" + "1\n" * 20_000)
     files = [tmp_path / "model.ode", "--over", tmp_path / "many.csv", "-o", tmp_path / "s.h5"]
     program = (
-        "import continuation.results.progress as p; p.SECONDS_BETWEEN_LOG_LINES = 0.1\n"
+        "import continuation.results.progress as p\n"
+        "p.QUIET_SECONDS = p.SECONDS_BETWEEN_LOG_LINES = 0\n"
         "import neuromodels.__main__"
     )
     command = [sys.executable, "-c", program, "sweep", *files, "--vary", "b", "1", "3"]
     with subprocess.Popen(command, cwd=ROOT, stderr=subprocess.PIPE, text=True) as child:
-        next(line for line in child.stderr if "/100000 rows" in line and "left" in line)
+        next(line for line in child.stderr if "/20000 rows" in line and "left" in line)
         child.send_signal(signal.SIGINT)
         rest = child.stderr.read()
     assert child.returncode == 130
     assert rest.splitlines()[-1].startswith("neurocont: interrupted: The finished rows are in")
     assert "Traceback" not in rest
-    assert 0 < len(ct.load("s.h5").pending) < 100_000
+    assert 0 < len(ct.load("s.h5").pending) < 20_000
