@@ -195,9 +195,7 @@ def _distinct_cycles(paths: list[Path], view: Floats) -> list[Trajectory]:
     cycles: list[Trajectory] = []
     extents: list[Floats] = []
     for cycle in (path.cycle for path in paths if path.cycle is not None):
-        extent = np.array([cycle.values.min(axis=0), cycle.values.max(axis=0)]) / np.ptp(
-            view, axis=0
-        )
+        extent = np.percentile(cycle.values, [0, 100], axis=0) / np.ptp(view, axis=0)
         if all(abs(extent - known).max() > SAME_CYCLE for known in extents):
             cycles.append(cycle)
             extents.append(extent)

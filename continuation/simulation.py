@@ -96,10 +96,9 @@ def steps(
         except UserWarning:  # LSODA's own report of a failure, where warnings are errors
             solver.status = "failed"
         count += 1
-        stalled = (
-            count % PATIENCE == 0 and (solver.t - checkpoint) / (stop - start) < LEAST_PROGRESS
-        )
+        stalled = False
         if count % PATIENCE == 0:
+            stalled = (solver.t - checkpoint) / (stop - start) < LEAST_PROGRESS
             checkpoint = solver.t
         if solver.status == "failed" or stalled or not abs(solver.y).max() < BLOWN_UP:
             raise SimulationError(_failure(system, time, state, solver.y))
@@ -133,9 +132,9 @@ def _stages(
         raise ModelError(
             "A protocol maps times to new parameter values, as in {100: {'I': 5}, 102: {'I': 0}}."
         ) from None
-    events = sorted(((_number(t, "A time in the protocol"), c) for t, c in events), key=_time)
+    events = [(_number(time, "A time in the protocol"), changes) for time, changes in events]
     systems = {0.0: system}
-    for time, changes in events:
+    for time, changes in sorted(events, key=lambda event: event[0]):
         if time < 0:
             raise ModelError(f"The protocol has the time {time:g}, but a simulation starts at 0.")
         system = system.with_parameters(**changes)
@@ -207,7 +206,3 @@ def _number(value: Any, what: str) -> float:
     if not np.isfinite(number):
         raise ModelError(f"{what} must be a finite number, not {value!r}.")
     return number
-
-
-def _time(event: tuple[float, Changes]) -> float:
-    return event[0]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import continuation as ct
-from neuromodels.neuron import Neuron
+from neuromodels.neuron import Neuron, require_neuron
 from neuromodels.roots import zeros
 
 if TYPE_CHECKING:
@@ -107,6 +107,7 @@ def knees(neuron: Neuron) -> list[float]:
 
 
 def require_frozen(neuron: Neuron) -> None:
+    require_neuron(neuron)
     if neuron.adaptation:
         values = [f"{name}={neuron.system.initial[name]:g}" for name in neuron.adaptation]
         raise ct.ModelError(

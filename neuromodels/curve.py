@@ -8,7 +8,7 @@ import numpy as np
 import continuation as ct
 from neuromodels.arrays import Floats
 from neuromodels.conditions import Conditions
-from neuromodels.neuron import Neuron
+from neuromodels.neuron import Neuron, require_neuron
 from neuromodels.switch import Switch, find_switches, prepared
 
 Window = Mapping[str, tuple[float, float]]
@@ -42,6 +42,7 @@ def switch_curve(neuron: Neuron, bounds: Window) -> ct.Diagram:
 
 def checked_window(neuron: Neuron, bounds: Window) -> tuple[Neuron, dict[str, tuple[float, float]]]:
     """The neuron, with adaptation variables among the two frozen, and the window in floats."""
+    require_neuron(neuron)
     if not isinstance(bounds, Mapping) or len(bounds) != 2:
         raise ct.ModelError(
             "The bounds must name two different parameters, as in {'a': (0, 1), 'b': (0, 1)}."

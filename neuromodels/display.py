@@ -3,14 +3,11 @@
 from collections.abc import Sequence
 from html import escape
 
-import continuation as ct
-
 Rows = Sequence[Sequence[str]]
 
 
-def quantity(system: ct.System, name: str, value: float, digits: int = 10) -> str:
-    """A value with the unit of `name`."""
-    return f"{value + 0.0:.{digits}g} {system.units.get(name, '')}".rstrip()
+def quantity(value: float, unit: str, digits: int) -> str:
+    return f"{value + 0.0:.{digits}g} {unit}".rstrip()
 
 
 def text_table(rows: Rows) -> str:

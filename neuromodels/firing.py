@@ -10,7 +10,7 @@ import continuation as ct
 from neuromodels import spikes
 from neuromodels.arrays import Bools, Floats
 from neuromodels.display import html_table, text_table
-from neuromodels.neuron import Neuron
+from neuromodels.neuron import Neuron, require_neuron
 from neuromodels.switch import Bounds, window_of
 
 if TYPE_CHECKING:
@@ -85,6 +85,7 @@ def firing_rate(neuron: Neuron, bounds: Bounds, *, spike_level: float | None = N
 
     Firing is a stable cycle that crosses `spike_level`, by default −20 mV.
     """
+    require_neuron(neuron)
     diagram = ct.trace(neuron.system, window_of(neuron.current, bounds), cycles=True)
     level = spikes.spike_level(neuron) if spike_level is None else spike_level
     time_unit = neuron.system.units.get("t", "")

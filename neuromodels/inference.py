@@ -105,7 +105,7 @@ def _fast_limit(clamped: Clamped, times: Mapping[str, float]) -> float:
         gains = np.array([terms.max(axis=0), -terms.min(axis=0)]).clip(0)
         # How quickly each gate alone would let the voltage run away, or pull it back.
         growth, braking = np.minimum(gains, np.sqrt(gains / tau))
-    instant_growth = np.nanmax(clamped.jacobian[:, 0, 0])
+    instant_growth = float(np.nanmax(clamped.jacobian[:, 0, 0]))
     if instant_growth > growth.max():
         limit = 1 / instant_growth
     else:

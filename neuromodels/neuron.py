@@ -233,6 +233,14 @@ class Neuron:
         )
 
 
+def require_neuron(neuron: object) -> None:
+    if not isinstance(neuron, Neuron):
+        raise ct.ModelError(
+            f"This needs a Neuron, not a {type(neuron).__name__}. Make one with "
+            "`nm.Neuron(system)`, or take one from the catalogue with `nm.model(name)`."
+        )
+
+
 def _names(names: Iterable[str] | None) -> tuple[str, ...] | None:
     if names is None:
         return None

@@ -8,8 +8,8 @@ import numpy as np
 import continuation as ct
 from neuromodels import spikes
 from neuromodels.arrays import Floats
-from neuromodels.display import html_table, text_table
-from neuromodels.neuron import Neuron
+from neuromodels.display import html_table, quantity, text_table
+from neuromodels.neuron import Neuron, require_neuron
 from neuromodels.roots import zeros
 
 if TYPE_CHECKING:
@@ -120,6 +120,7 @@ def step_response(
     The neuron starts in its lowest stable state. A spike is an upward crossing of `spike_level`,
     by default −20 mV.
     """
+    require_neuron(neuron)
     for name, time in {"duration": duration, "before": before, "after": after}.items():
         if time is not None and not (0 < time < np.inf or (name == "before" and time == 0)):
             raise ct.ModelError(f"`{name}` must be a positive time, not {time!r}.")
@@ -237,4 +238,4 @@ def _hump(tail: Floats, whole: Floats) -> float | None:
 def _text(value: float | bool | None, unit: str) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    return "none" if value is None else f"{value:.5g} {unit}".rstrip()
+    return "none" if value is None else quantity(value, unit, 5)

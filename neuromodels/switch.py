@@ -14,7 +14,7 @@ from neuromodels.classify import class_of, feedback, plot_feedback, require_froz
 from neuromodels.critical import critical_points
 from neuromodels.display import html_table, quantity, text_table
 from neuromodels.names import unknown
-from neuromodels.neuron import Neuron
+from neuromodels.neuron import Neuron, require_neuron
 from neuromodels.path import holding_current, path_bend
 from neuromodels.switch_diagram import SwitchDiagram
 
@@ -110,7 +110,8 @@ class Switch:
             neuron.current: self.current,
             f"d{neuron.current}/d{self.parameter}": self.slope,
         }
-        rows = [(name, quantity(neuron.system, name, value)) for name, value in values.items()]
+        units = neuron.system.units
+        rows = [(name, quantity(value, units.get(name, ""), 10)) for name, value in values.items()]
         if len(neuron.slow) > 1:
             rows += [(f"w({x})", f"{w:+.6g}, {class_of(w)}") for x, w in self.terms.items()]
         return rows
@@ -160,6 +161,7 @@ def lowest(roots: list[Switch]) -> Switch | None:
 
 def prepared(neuron: Neuron, parameter: str | None) -> tuple[Neuron, str]:
     """The neuron and its λ. If λ is an adaptation variable it is frozen: its value is sought."""
+    require_neuron(neuron)
     initial = neuron.system.initial
     if parameter is None and len(neuron.adaptation) == 1:
         (only,) = neuron.adaptation

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 COARSE_CELLS = 8
+MOST_REFINEMENTS = 8
 NO_THRESHOLD = "none"
 
 
@@ -67,7 +68,11 @@ def excitability_map(neuron: Neuron, bounds: Window, *, refinements: int = 4) ->
     A region that holds no node of the first grid and touches no other border can be missed.
     """
     neuron, window = checked_window(neuron, bounds)
-    stride = 2**refinements
+    if refinements not in range(MOST_REFINEMENTS + 1):
+        raise ct.ModelError(
+            f"`refinements` must be a whole number from 0 to {MOST_REFINEMENTS}, not {refinements}."
+        )
+    stride = 2 ** int(refinements)
     x, y = (np.linspace(*limits, COARSE_CELLS * stride + 1) for limits in window.values())
     types = _Grid(neuron, tuple(window), x, y).classified(stride)
     return ExcitabilityMap(

@@ -13,6 +13,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.text import Text
 
 import continuation as ct
+from neuromodels.display import quantity
 from neuromodels.plots.style import COLOURS
 
 FULL_WIDTH = 7.2  # inches
@@ -102,10 +103,8 @@ def title(ax: Axes, text: str, kind: str = "") -> None:
 
 def setting(system: ct.System, *names: str) -> str:
     """Some parameters with their values and units."""
-    return ", ".join(
-        f"{name} = {system.parameters[name]:.4g} {system.units.get(name, '')}".rstrip()
-        for name in names
-    )
+    values, units = system.parameters, system.units
+    return ", ".join(f"{x} = {quantity(values[x], units.get(x, ''), 4)}" for x in names)
 
 
 def typeset(text: str) -> str:

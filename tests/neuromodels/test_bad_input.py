@@ -77,6 +77,27 @@ def test_removing_the_only_slow_current_is_no_switch():
         nm.find_switch(nm.Neuron(ct.System(equations, parameters={"i": 0, "g": 1})), "g")
 
 
+@pytest.mark.parametrize(
+    ("function", "arguments"),
+    [
+        (nm.find_switch, ()),
+        (nm.excitability, ()),
+        (nm.step_response, (0, 1, 10)),
+        (nm.firing_rate, ((0, 1),)),
+        (nm.switch_curve, ({"gk": (1, 2), "ek": (-80, -60)},)),
+        (nm.classify_population, ({"gk": [1]},)),
+    ],
+)
+def test_a_system_in_place_of_a_neuron(squid, function, arguments):
+    with pytest.raises(ct.ModelError, match=r"not a System.*nm.Neuron\(system\)"):
+        function(squid(), *arguments)
+
+
+def test_too_fine_a_map():
+    with pytest.raises(ct.ModelError, match="from 0 to 8, not 100"):
+        nm.excitability_map(nm.model("planar"), {"V0": (0, 1), "n0": (0, 1)}, refinements=100)
+
+
 def test_unknown_parameter():
     with pytest.raises(ct.ModelError, match="Did you mean 'g_CaL'"):
         nm.find_switch(nm.model("da"), "gcal")
