@@ -10,7 +10,7 @@ run: .venv/installed
 	$(BIN)/neurocont switch da -o out
 
 test: .venv/installed-dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -112,7 +112,10 @@ def _fill(
     from continuation.results.storage.sweep_file import SweepWriter
 
     size = count_rows(columns)
-    with SweepWriter(target) as writer, metered(writer.finished.sum(), size, progress) as meter:
+    with (
+        SweepWriter(target) as writer,
+        metered(int(writer.finished.sum()), size, progress) as meter,
+    ):
         missing = np.flatnonzero(~writer.finished)
         try:
             with closing(run_batches(job, columns, missing, executor, meter)) as finished:

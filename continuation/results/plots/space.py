@@ -6,7 +6,7 @@ from matplotlib.backend_bases import RendererBase
 from matplotlib.lines import Line2D
 from matplotlib.transforms import Affine2D, Bbox, Transform
 
-from continuation.results.arrays import Bools, Floats
+from continuation.results.arrays import Bools, Floats, Ints
 
 CELL = 1.5
 POINTS_PER_INCH = 72
@@ -59,7 +59,7 @@ class Space:
         inside = self.contains(boxes[:, :2]) & self.contains(boxes[:, 2:])
         return ink + FORBIDDEN * (~inside | (self.blocks_met(boxes) > 0))
 
-    def blocks_met(self, boxes: Floats) -> Floats:
+    def blocks_met(self, boxes: Floats) -> Ints:
         """How many blocked boxes each box overlaps."""
         ours, theirs = boxes[:, None, :], self._blocked[None, :, :]
         overlap = (ours[..., :2] < theirs[..., 2:]) & (ours[..., 2:] > theirs[..., :2])
