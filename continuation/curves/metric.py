@@ -36,13 +36,17 @@ def first_weights(scale: Floats) -> Floats:
 
 
 @kernel
-def adapt_metric(extent: Extent, point: Floats, scale: Floats, weights: Floats) -> None:
+def adapt_metric(
+    extent: Extent, responses: Floats, point: Floats, scale: Floats, weights: Floats
+) -> None:
+    """A state's response keeps steps from crawling where the state merely passes through zero."""
     states = len(extent.lower)
     share = min(1.0, STATES_AT_FULL_WEIGHT / states)
     for i in range(states):
         scale[i] = max(scale[i], abs(point[i]))
         local = min(scale[i], SHRUNKEN_SCALE * abs(point[i]))
-        local = max(local, SMALLEST_SCALE * extent.start_scale[i])
+        start = extent.start_scale[i]
+        local = max(local, SMALLEST_SCALE * start, min(responses[i], start))
         weights[i] = share / (local * local)
 
 

@@ -27,12 +27,14 @@ from continuation.engine.track import (
 from continuation.results.arrays import Floats
 
 UNRESOLVED = -1
-NARROWEST_BRACKET = 2e-5  # closer to a branch point, rounding spoils the tangent
+NARROWEST_AT_SINGULARITY = 4e-3  # of a bracket; any closer, rounding spoils the tangent
 PROBE_OFFSET = 0.04  # of the bracket, on each side of the expected zero
 MOST_PROBES = 24
 FLAT = 1e-11
 LARGEST_INTERPOLATION_ERROR = 1e-3  # of the bracket
 BRANCH_COINCIDENCE = 1e-3  # the tangent at a branch point is only interpolated
+BRANCH_BLUR = 5e-5  # rounding moves zeros this far apart where branches cross at a small angle
+CLEAR_OF_BLUR = 6.0 * BRANCH_BLUR
 MOST_ROOT_ITERATIONS = 40
 ROOT_TOLERANCE = 1e-2  # as a share of `Accuracy.coincidence`
 # A step may pass the zero that a test is heading for by this factor. Below 2, steps close in on
@@ -55,7 +57,17 @@ def safe_length(before: Floats, now: Floats, length: float) -> float:
         elif abs(to_singularity * (math.sqrt(ratio) - 1.0) - 1.0) < SAME_PLACE:
             continue  # it only touches zero at the branch point, which must not be crept up on
         allowed = min(allowed, 1.0 / (ratio - 1.0))
+    if to_singularity * length < 2.0 * BRANCH_BLUR:  # too near to stand on, or to resolve
+        return max(OVERSHOOT * allowed * length, CLEAR_OF_BLUR)
     return max(OVERSHOOT * allowed * length, FINEST_APPROACH)
+
+
+@kernel
+def is_on_singularity(before: Floats, now: Floats, length: float) -> bool:
+    """Whether a step has ended so near a branch point that its tangent is rounding."""
+    if len(now) <= BRANCH or abs(length) < CLEAR_OF_BLUR:
+        return False
+    return abs(now[BRANCH] * length) < BRANCH_BLUR * abs(before[BRANCH])
 
 
 @kernel
@@ -88,7 +100,10 @@ def find_event(curve: Curve, track: Track, course: Course, row: int) -> int:
     if not _close_in(curve, track, course, leading):
         return UNRESOLVED
     residual = _find_zero(curve, track, leading, ROOT_TOLERANCE * course.accuracy.coincidence)
-    coincidence = max(course.accuracy.coincidence, BRANCH_COINCIDENCE if leading == BRANCH else 0.0)
+    coincidence = course.accuracy.coincidence
+    if leading == BRANCH:
+        blur = BRANCH_BLUR / abs(separation(track, row, TRIAL))
+        coincidence = max(coincidence, BRANCH_COINCIDENCE, min(blur, 0.5))
     for k in range(len(course.signs)):
         size = max(abs(track.tests[row, k]), abs(track.tests[TRIAL, k]))
         vanished = abs(track.tests[PROBE, k]) <= coincidence * size
@@ -122,8 +137,9 @@ def _is_flat(curve: Curve, track: Track, test: int) -> bool:
 def _close_in(curve: Curve, track: Track, course: Course, test: int) -> bool:
     """Move LEFT and RIGHT towards the zero, from each side in turn."""
     width = abs(separation(track, LEFT, RIGHT))
-    goal = max(course.accuracy.bracket * width, NARROWEST_BRACKET)
-    offset = PROBE_OFFSET * width
+    narrowest = NARROWEST_AT_SINGULARITY if test == BRANCH else course.accuracy.narrowest
+    goal = max(course.accuracy.bracket * width, narrowest)
+    offset = max(PROBE_OFFSET * width, 0.3 * goal)
     slow = 0
     for _ in range(MOST_PROBES):
         if width <= goal or _is_flat(curve, track, test):

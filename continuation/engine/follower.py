@@ -4,7 +4,13 @@ import math
 
 from continuation.engine.corrector import correct, face_along, inspect_row, separation
 from continuation.engine.curve import MARGIN, Curve, accept
-from continuation.engine.events import find_event, remember_signs, safe_length
+from continuation.engine.events import (
+    CLEAR_OF_BLUR,
+    find_event,
+    is_on_singularity,
+    remember_signs,
+    safe_length,
+)
 from continuation.engine.jit import kernel
 from continuation.engine.stepping import (
     is_inside,
@@ -114,11 +120,15 @@ def _advance(
     closing = length_to_origin(track, course, row, curve.weights)
     if 0.0 < closing / length <= 1.0:
         length = closing
+    may_lengthen = length != closing
     while True:
         outcome, growth = try_step(curve, track, course, previous, row, length)
         unresolvable = abs(length) < UNRESOLVABLE_STEP
         if outcome == Outcome.OK or outcome == Outcome.BOUND:
             inspect_row(curve, track, TRIAL)
+            if may_lengthen and is_on_singularity(track.tests[row], track.tests[TRIAL], length):
+                length, may_lengthen = length + math.copysign(CLEAR_OF_BLUR, length), False
+                continue
             mark = find_event(curve, track, course, row)
             if mark == REGULAR or (mark == EVENT and is_inside(track.points[PROBE], course)):
                 break

@@ -43,11 +43,12 @@ def compiled(function: Function, purpose: str, curve_type: type | None = None) -
     # Bound as a global: numba would pickle a closure's contents into the key of its cache.
     entry = types.FunctionType(_enter.__code__, {"__name__": __name__, "_kernel": function})
     entry.__qualname__ = f"{function.__name__}_{home.name}_{_fingerprint(home)}"
-    _PURPOSES[entry] = purpose
+    _PURPOSES[entry] = f"{purpose} (once; it is then cached)"
     options = OPTIONS | {"nogil": True, "no_cfunc_wrapper": True}
     try:
         return numba.njit(entry, cache=True, **options)
     except RuntimeError:  # no folder is writable, so each process has to compile
+        _PURPOSES[entry] = f"{purpose} (set NUMBA_CACHE_DIR to a writable folder, to do so once)"
         return numba.njit(entry, **options)
 
 
@@ -69,7 +70,7 @@ class _Announcer(event.Listener):
 
     def on_start(self, compilation: event.Event) -> None:
         if purpose := _PURPOSES.get(compilation.data["dispatcher"].py_func):
-            print(f"neurocont: compiling {purpose} (once; it is then cached)", file=sys.stderr)
+            print(f"neurocont: compiling {purpose}", file=sys.stderr)
 
     def on_end(self, compilation: event.Event) -> None:
         pass

@@ -31,7 +31,7 @@ def equilibrium_problem(window: Window, scale: Floats, bare: bool = False) -> Pr
     accuracy = accuracy_in(window, ACCURACY)
     return Problem(
         name="equilibria",
-        make_curve=lambda: make_equilibrium_curve(field, scale),
+        make_curve=lambda: make_equilibrium_curve(field, scale, window.responses),
         tests=1 if bare else EIGENVALUE + states,
         details=0 if bare else 2 * states,
         operations_per_step=15.0 * states**3 + 1000.0,

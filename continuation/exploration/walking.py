@@ -7,17 +7,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from continuation.engine.curve import Curve
+from continuation.engine.curve import BRANCH, Curve
 from continuation.engine.follower import follow
 from continuation.engine.jit import compiled
-from continuation.engine.track import FIRST, REGULAR, Accuracy, Course, Outcome, make_track
+from continuation.engine.stepping import LARGEST_MISS
+from continuation.engine.track import EVENT, FIRST, REGULAR, Accuracy, Course, Outcome, make_track
 from continuation.results.arrays import Bools, Floats
 
 FIRST_STEP = 0.137  # times the longest; no round number, or steps would land on round values
 # The follower returns after about this many operations, so that Ctrl-C is heard in time.
 OPERATIONS_PER_RUN = 2e8
 FEWEST_ROWS_PER_RUN, MOST_ROWS_PER_RUN = 4, 2048
-RUN_UPS = (1e-4, 1e-3, 5e-3)
+RUN_UPS = (3e-4, 2e-3, 1e-2)
 LEAP = 2.3  # times the run-up
 
 
@@ -102,21 +103,31 @@ def walk(problem: Problem, course: Course, point: Floats, tangent: Floats, step:
 
 
 def _leap(problem: Problem, curve: Curve, course: Course, path: Path, step: float) -> Leg | None:
-    """Short steps can creep up on a singular point until rounding stops them. Take a run-up."""
+    """Short steps can creep up on a singular point until rounding stops them. Take a run-up.
 
-    def distance_to_failure(points: Floats) -> Floats:
-        return np.sqrt(np.square(points - path.points[-1]) @ curve.weights)
+    The row in which they stopped stands for the point, and for the tests that change sign there.
+    """
+    weights, stuck = curve.weights.copy(), path.rows(slice(-1, None))
 
-    distances = distance_to_failure(path.points)
+    def size(vectors: Floats) -> Floats:
+        return np.sqrt(np.square(vectors) @ weights)
+
+    distances = size(path.points - stuck.points)
     for run_up in RUN_UPS:
-        rows = np.flatnonzero((distances > run_up) & (path.marks == REGULAR))
-        if not len(rows):
-            break
-        row, length = rows[-1], math.copysign(LEAP * distances[rows[-1]], step)
-        np.sign(path.tests[row], out=course.signs)
-        later = _run_on(problem, curve, course, path.points[row], path.tangents[row], length)
-        if len(later.path.points) and distance_to_failure(later.path.points[-1]) > abs(length):
-            return later._replace(path=join([path.rows(slice(row)), later.path]))
+        for row in np.flatnonzero((distances > run_up) & (path.marks == REGULAR))[-1:].tolist():
+            tangent, length = path.tangents[row], math.copysign(LEAP * distances[row], step)
+            guess = path.points[row] + length * tangent / size(tangent)
+            course.signs[:] = 0.0
+            later = _run_on(problem, curve, course, guess, tangent, length)
+            landed = later.path.points
+            if len(landed) < 2 or size(landed[0] - guess) > LARGEST_MISS * abs(length):
+                continue
+            if later.outcome == Outcome.NO_CONVERGENCE and size(landed[-1] - guess) < abs(length):
+                continue
+            crossed = path.tests[row] * later.path.tests[0] < 0
+            crossed[BRANCH : BRANCH + 1] = crossed.any()
+            stuck.marks[0], stuck.crossed[0] = EVENT if crossed.any() else REGULAR, crossed
+            return later._replace(path=join([path.rows(slice(row + 1)), stuck, later.path]))
     return None
 
 

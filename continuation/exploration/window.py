@@ -64,7 +64,12 @@ class Window:
 
     def scale_at(self, point: Floats) -> Floats:
         """The size of each state near a point, and the width of the window in each parameter."""
-        return self._complete(point, natural_scale(self.field, point, self._hint, self._ends))
+        return self._complete(point, natural_scale(self.field, point, self._hint, self._ends)[0])
+
+    @property
+    def responses(self) -> Floats:
+        """Changes of the states that are small for this window, even where a state is zero."""
+        return self._sized_guess[1]
 
     @cached_property
     def hubs(self) -> Ints:
@@ -74,17 +79,17 @@ class Window:
 
     @cached_property
     def guess_scale(self) -> Floats:
-        return self._complete(self.guess, self._partial_guess_scale)
+        return self._complete(self.guess, self._sized_guess[0])
 
     @cached_property
-    def _partial_guess_scale(self) -> Floats:
+    def _sized_guess(self) -> tuple[Floats, Floats]:
         known = np.array([0.0] * self.states + self._widths)
         return natural_scale(self.field, self.guess, known, self._ends)
 
     @cached_property
     def _hint(self) -> Floats:
         """Taken at the guess, where a zero is exact: a computed zero may be rounding noise."""
-        hint = TRUSTED_GUESS * self._partial_guess_scale
+        hint = TRUSTED_GUESS * self._sized_guess[0]
         hint[self.states :] = self._widths
         return self._with_zeros_sized(self.guess, hint)
 
@@ -99,7 +104,7 @@ class Window:
             return scale
         generic = self._generic(point)
         scale = nonlinear_scale(self.field, generic, scale)
-        response = natural_scale(self.field, generic, scale, self._ends)
+        response, _ = natural_scale(self.field, generic, scale, self._ends)
         return np.where(scale > 0, scale, ONLY_HINT * response)
 
     def _generic(self, point: Floats) -> Floats:

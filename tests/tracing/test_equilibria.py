@@ -57,6 +57,17 @@ def test_branches_that_cross_at_a_tiny_angle_meet_in_one_exact_point(slope):
     assert len(diagram.points("branch_point")) == 1
 
 
+def test_a_transcritical_point_beside_a_fold_is_passed_in_every_window(planar):
+    """Near the pitchfork, rounding blurs the crossing, and could turn the follower aside."""
+    generator = np.random.default_rng(1)
+    for _ in range(200):
+        offset = generator.choice([-1, 1]) * 10 ** generator.uniform(-3.5, -1)
+        system = planar.with_parameters(eps=0.02, n0=-0.2254033308 + offset)
+        diagram = ct.trace(system, {"V0": tuple(generator.uniform((-1.5, -0.3), (-1.2, -0.1)))})
+        kinds = sorted(point.kind for point in diagram.points() if point.kind != "hopf")
+        assert (kinds, len(diagram.branches)) == (["fold", "transcritical"], 2)
+
+
 def test_a_double_eigenvalue_leads_to_every_branch():
     diagram = trace({"x": "p*x - x**3", "y": "p*y - y**3"}, search=False, p=-0.5)
     assert found(diagram) == [("branch_point", 0)]

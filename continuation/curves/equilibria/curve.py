@@ -43,19 +43,23 @@ class EquilibriumCurve(NamedTuple):
     weights: Floats
     model: Model
     extent: Extent
+    responses: Floats  # (states,)
     row_factors: Floats  # (states,)
     matrix: Floats  # (states + 1, states + 3)
     determinant: Floats  # (1,)
     eigensolver: Eigensolver
 
 
-def make_equilibrium_curve(field: VectorField, scale: Floats) -> EquilibriumCurve:
+def make_equilibrium_curve(
+    field: VectorField, scale: Floats, responses: Floats
+) -> EquilibriumCurve:
     states = len(field.states)
     return EquilibriumCurve(
         scale.copy(),
         first_weights(scale),
         make_model(field),
         make_extent(field, scale),
+        responses,
         np.zeros(states),
         np.empty((states + 1, states + 3)),
         np.empty(1),
@@ -95,6 +99,6 @@ def _inspect(
 
 @accept.register(EquilibriumCurve)
 def _accept(curve: EquilibriumCurve, point: Floats, tangent: Floats) -> bool:
-    adapt_metric(curve.extent, point, curve.scale, curve.weights)
+    adapt_metric(curve.extent, curve.responses, point, curve.scale, curve.weights)
     adapt_row_factors(curve.model, curve.scale, curve.row_factors)
     return False

@@ -17,8 +17,11 @@ TRIED_SIZES = 10.0 ** np.arange(-15, 16)
 MOST_SIZED_SEPARATELY = 12
 
 
-def natural_scale(field: VectorField, point: Floats, known: Floats, ends: Floats) -> Floats:
-    """Sizes for z near `point`, at least `known`; 0 where the model gives no hint.
+def natural_scale(
+    field: VectorField, point: Floats, known: Floats, ends: Floats
+) -> tuple[Floats, Floats]:
+    """Sizes for z near `point`, at least `known`; 0 where the model gives no hint. Also the sizes
+    of the states by their response alone, whatever their values.
 
     `ends` has shape (2, free parameters): two far corners of the window.
     """
@@ -26,7 +29,7 @@ def natural_scale(field: VectorField, point: Floats, known: Floats, ends: Floats
     states = len(field.states)
     work = np.empty((states + 4, len(point)))
     compiled(_raise_to_response, "the scaling")(make_model(field), point, ends, scale, work)
-    return scale
+    return scale, work[states + 2, :states]
 
 
 def nonlinear_scale(field: VectorField, point: Floats, scale: Floats) -> Floats:
@@ -88,8 +91,9 @@ def _raise_to_response(
                 probe[j], pending[j], progressed = point[j], -1.0, True
     for i in range(states):
         if TRUSTED_RESPONSE * response[i] > scale[i]:
-            restrained = _restrained(model, probe, i, response[i], force[i])
-            scale[i] = max(scale[i], TRUSTED_RESPONSE * restrained)
+            response[i] = _restrained(model, probe, i, response[i], force[i])
+        response[i] *= TRUSTED_RESPONSE
+        scale[i] = max(scale[i], response[i])
 
 
 @kernel

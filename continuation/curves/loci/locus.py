@@ -48,6 +48,7 @@ DEGENERACY, EIGENVALUE = BRANCH + 1, BRANCH + 2
 class Locus(NamedTuple):
     model: Model
     extent: Extent
+    responses: Floats  # (states,)
     null: NullVectors
     eigensolver: Eigensolver
     conditions: Floats  # (conditions, unknowns + 1): each one's scaled gradient, then its value
@@ -56,7 +57,9 @@ class Locus(NamedTuple):
     determinant: Floats  # (1,)
 
 
-def make_locus(field: VectorField, scale: Floats) -> tuple[Floats, Floats, Locus]:
+def make_locus(
+    field: VectorField, scale: Floats, responses: Floats
+) -> tuple[Floats, Floats, Locus]:
     """The scale, the weights and the shared part of a curve with one unknown for each scale."""
     states, unknowns = len(field.states), len(scale)
     weights = scale**-2.0
@@ -64,6 +67,7 @@ def make_locus(field: VectorField, scale: Floats) -> tuple[Floats, Floats, Locus
     locus = Locus(
         make_model(field),
         make_extent(field, scale),
+        responses,
         make_null_vectors(field),
         make_eigensolver(states),
         np.empty((unknowns - states - 1, unknowns + 1)),
@@ -112,7 +116,7 @@ def solve_locus(
 
 @kernel
 def accept_locus(locus: Locus, scale: Floats, weights: Floats, point: Floats) -> None:
-    adapt_metric(locus.extent, point, scale, weights)
+    adapt_metric(locus.extent, locus.responses, point, scale, weights)
     adapt_row_factors(locus.model, scale, locus.row_factors)
     _adapt_condition_factors(locus)
     renew_borders(locus.null)

@@ -12,11 +12,11 @@ from continuation.curves.loci.locus import EIGENVALUE, make_locus
 from continuation.curves.lyapunov import make_normal_form
 from continuation.curves.model import jacobian_at
 from continuation.engine.curve import Curve
+from continuation.engine.events import NARROWEST_AT_SINGULARITY
 from continuation.engine.track import EVENT
 from continuation.exploration.equilibrium_problem import equilibrium_problem
 from continuation.exploration.walking import Path, Problem
 from continuation.exploration.window import Window
-from continuation.model.field import VectorField
 from continuation.results.arrays import Floats
 from continuation.results.kinds import Kind
 
@@ -46,17 +46,20 @@ def locus_problem(window: Window, kind: Kind, scale: Floats) -> Problem:
         upper = np.append(upper, np.inf)
     return base._replace(
         name=f"{Kind.BRANCH_POINT if Kind.BRANCH_POINT.includes(kind) else kind} curves",
-        make_curve=partial(_make_curve, window.field, kind, scale),
+        make_curve=partial(_make_curve, window, kind, scale),
         tests=EIGENVALUE + states - 1,
         details=4 * states + 1,
         operations_per_step=2 * base.operations_per_step,
+        # Where a fold curve meets one of branch points, it is singular with no change of sign.
+        accuracy=base.accuracy._replace(narrowest=NARROWEST_AT_SINGULARITY),
         lower=lower,
         upper=upper,
     )
 
 
-def _make_curve(field: VectorField, kind: Kind, scale: Floats) -> Curve:
-    shared = make_locus(field, scale)
+def _make_curve(window: Window, kind: Kind, scale: Floats) -> Curve:
+    field = window.field
+    shared = make_locus(field, scale, window.responses)
     if kind is Kind.FOLD:
         return FoldCurve(*shared)
     if kind is Kind.HOPF:
