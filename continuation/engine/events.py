@@ -27,14 +27,14 @@ from continuation.engine.track import (
 from continuation.results.arrays import Floats
 
 UNRESOLVED = -1
-NARROWEST_AT_SINGULARITY = 4e-3  # of a bracket; any closer, rounding spoils the tangent
+NARROWEST_BRACKET, NARROWEST_AT_BRANCH = 2e-5, 4e-3
 PROBE_OFFSET = 0.04  # of the bracket, on each side of the expected zero
 MOST_PROBES = 24
 FLAT = 1e-11
 LARGEST_INTERPOLATION_ERROR = 1e-3  # of the bracket
 BRANCH_COINCIDENCE = 1e-3  # the tangent at a branch point is only interpolated
-BRANCH_BLUR = 5e-5  # rounding moves zeros this far apart where branches cross at a small angle
-CLEAR_OF_BLUR = 6.0 * BRANCH_BLUR
+CLEARANCE = 6.0  # times the blur: a step this long passes a singular point
+DIP = 0.3
 MOST_ROOT_ITERATIONS = 40
 ROOT_TOLERANCE = 1e-2  # as a share of `Accuracy.coincidence`
 # A step may pass the zero that a test is heading for by this factor. Below 2, steps close in on
@@ -45,7 +45,7 @@ SAME_PLACE = 0.4  # two predicted distances that differ by less than this share
 
 
 @kernel
-def safe_length(before: Floats, now: Floats, length: float) -> float:
+def safe_length(before: Floats, now: Floats, length: float, blur: float) -> float:
     """How far to step next, from the tests at both ends of a step of this length."""
     allowed = to_singularity = math.inf
     for k in range(BRANCH, len(now)):
@@ -57,17 +57,17 @@ def safe_length(before: Floats, now: Floats, length: float) -> float:
         elif abs(to_singularity * (math.sqrt(ratio) - 1.0) - 1.0) < SAME_PLACE:
             continue  # it only touches zero at the branch point, which must not be crept up on
         allowed = min(allowed, 1.0 / (ratio - 1.0))
-    if to_singularity * length < 2.0 * BRANCH_BLUR:  # too near to stand on, or to resolve
-        return max(OVERSHOOT * allowed * length, CLEAR_OF_BLUR)
+    if to_singularity * length < 2.0 * blur:  # too near to stand on, or to resolve
+        return max(OVERSHOOT * allowed * length, CLEARANCE * blur)
     return max(OVERSHOOT * allowed * length, FINEST_APPROACH)
 
 
 @kernel
-def is_on_singularity(before: Floats, now: Floats, length: float) -> bool:
+def is_on_singularity(before: Floats, now: Floats, length: float, blur: float) -> bool:
     """Whether a step has ended so near a branch point that its tangent is rounding."""
-    if len(now) <= BRANCH or abs(length) < CLEAR_OF_BLUR:
+    if len(now) <= BRANCH or abs(length) < CLEARANCE * blur:
         return False
-    return abs(now[BRANCH] * length) < BRANCH_BLUR * abs(before[BRANCH])
+    return abs(now[BRANCH] * length) < blur * abs(before[BRANCH])
 
 
 @kernel
@@ -102,14 +102,14 @@ def find_event(curve: Curve, track: Track, course: Course, row: int) -> int:
     residual = _find_zero(curve, track, leading, ROOT_TOLERANCE * course.accuracy.coincidence)
     coincidence = course.accuracy.coincidence
     if leading == BRANCH:
-        blur = BRANCH_BLUR / abs(separation(track, row, TRIAL))
+        blur = course.accuracy.blur / abs(separation(track, row, TRIAL))
         coincidence = max(coincidence, BRANCH_COINCIDENCE, min(blur, 0.5))
     for k in range(len(course.signs)):
         size = max(abs(track.tests[row, k]), abs(track.tests[TRIAL, k]))
         vanished = abs(track.tests[PROBE, k]) <= coincidence * size
         if track.crossed[PROBE, k] and not vanished and not _is_flat(curve, track, leading):
             return JUMP
-    if leading > BRANCH and residual < math.inf:
+    if leading > BRANCH and residual < math.inf and not _dips(track):
         _remove_interpolation_error(curve, track)
     return EVENT if residual <= course.accuracy.residual else UNRESOLVED
 
@@ -137,7 +137,7 @@ def _is_flat(curve: Curve, track: Track, test: int) -> bool:
 def _close_in(curve: Curve, track: Track, course: Course, test: int) -> bool:
     """Move LEFT and RIGHT towards the zero, from each side in turn."""
     width = abs(separation(track, LEFT, RIGHT))
-    narrowest = NARROWEST_AT_SINGULARITY if test == BRANCH else course.accuracy.narrowest
+    narrowest = NARROWEST_AT_BRANCH if test == BRANCH else NARROWEST_BRACKET
     goal = max(course.accuracy.bracket * width, narrowest)
     offset = max(PROBE_OFFSET * width, 0.3 * goal)
     slow = 0
@@ -151,9 +151,14 @@ def _close_in(curve: Curve, track: Track, course: Course, test: int) -> bool:
         if slow >= 2:
             share = 0.47
         interpolate(track, LEFT, RIGHT, share, PROBE)
-        if correct(curve, track, PROBE, course.accuracy.newton, 0.0)[0] != Outcome.OK:
+        outcome = correct(curve, track, PROBE, course.accuracy.newton, 0.0)[0]
+        if outcome == Outcome.NOT_FINITE:
             return False
         inspect_row(curve, track, PROBE)
+        if test > BRANCH and PROBE_OFFSET * width < course.accuracy.blur and _dips(track):
+            break
+        if outcome != Outcome.OK:
+            return False
         on_left = track.tests[PROBE, test] * math.copysign(1.0, left) > 0.0
         copy_row(track, PROBE, LEFT if on_left else RIGHT)
         narrower = abs(separation(track, LEFT, RIGHT))
@@ -161,6 +166,13 @@ def _close_in(curve: Curve, track: Track, course: Course, test: int) -> bool:
         width = narrower
         offset = max(PROBE_OFFSET * width, 0.3 * goal)
     return True
+
+
+@kernel
+def _dips(track: Track) -> bool:
+    """Whether the determinant falls towards a zero at PROBE, though it keeps its sign."""
+    ends = min(abs(track.tests[LEFT, BRANCH]), abs(track.tests[RIGHT, BRANCH]))
+    return abs(track.tests[PROBE, BRANCH]) < DIP * ends
 
 
 @kernel

@@ -5,7 +5,7 @@ import math
 from continuation.engine.corrector import correct, face_along, inspect_row, separation
 from continuation.engine.curve import MARGIN, Curve, accept
 from continuation.engine.events import (
-    CLEAR_OF_BLUR,
+    CLEARANCE,
     find_event,
     is_on_singularity,
     remember_signs,
@@ -61,7 +61,7 @@ def follow(curve: Curve, track: Track, course: Course, step: float) -> tuple[int
         if mark < 0:
             break
         length = abs(separation(track, row, TRIAL))
-        cautious = safe_length(track.tests[row], track.tests[TRIAL], length)
+        cautious = safe_length(track.tests[row], track.tests[TRIAL], length, course.accuracy.blur)
         if mark == EVENT and track.crossed[PROBE, MARGIN]:
             outcome = Outcome.MARGIN
         previous, row = row, _record(track, row, mark, outcome != Outcome.MARGIN)
@@ -120,14 +120,16 @@ def _advance(
     closing = length_to_origin(track, course, row, curve.weights)
     if 0.0 < closing / length <= 1.0:
         length = closing
-    may_lengthen = length != closing
+    may_lengthen, blur = length != closing, course.accuracy.blur
     while True:
         outcome, growth = try_step(curve, track, course, previous, row, length)
         unresolvable = abs(length) < UNRESOLVABLE_STEP
         if outcome == Outcome.OK or outcome == Outcome.BOUND:
             inspect_row(curve, track, TRIAL)
-            if may_lengthen and is_on_singularity(track.tests[row], track.tests[TRIAL], length):
-                length, may_lengthen = length + math.copysign(CLEAR_OF_BLUR, length), False
+            if may_lengthen and is_on_singularity(
+                track.tests[row], track.tests[TRIAL], length, blur
+            ):
+                length, may_lengthen = length + math.copysign(CLEARANCE * blur, length), False
                 continue
             mark = find_event(curve, track, course, row)
             if mark == REGULAR or (mark == EVENT and is_inside(track.points[PROBE], course)):

@@ -55,7 +55,7 @@ class Accuracy(NamedTuple):
     bracket: float  # an event is bracketed by true points to this share of the step
     coincidence: float  # a test has vanished when below this share of its size at the step's ends
     residual: float  # an event with a larger residual lies between two curves that nearly touch
-    narrowest: float = 2e-5  # no bracket needs to be narrower than this
+    blur: float = 5e-5  # this near a singular point, rounding spoils the tangent and the tests
 
 
 class Course(NamedTuple):

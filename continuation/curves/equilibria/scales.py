@@ -13,6 +13,7 @@ from continuation.results.arrays import Floats
 TRUSTED_RESPONSE = 1e-2
 NUDGE = 0.9  # times a state's size: short of 1, which would often land on a singularity at 0
 MET_FORCE = 0.5
+BOUNDLESS = 1e40
 TRIED_SIZES = 10.0 ** np.arange(-15, 16)
 MOST_SIZED_SEPARATELY = 12
 
@@ -66,7 +67,7 @@ def _raise_to_response(
     states = model.states
     probe, rates, response = work[states], work[states + 1], work[states + 2]
     force = work[states + 3]  # the largest rate of change of each state that was met
-    _find_rates(model, point, work, rates)
+    _find_rates(model, point, ends, work, probe, rates)
     pending = work[0]  # the size by which each state has yet to be displaced; negative once done
     for i in range(len(point)):
         probe[i], response[i], force[i] = point[i], 0.0, 0.0
@@ -102,8 +103,9 @@ def _restrained(model: Model, probe: Floats, state: int, response: float, force:
 
     At a fold, or on the flat of a sigmoid, the linear response is boundless.
     """
-    if not 0.0 < response < math.inf or not evaluate_model(model, probe):
-        return response
+    if response == 0.0 or not evaluate_model(model, probe):
+        return response if response < math.inf else 0.0
+    response = min(response, BOUNDLESS)
     centre, velocity, change = probe[state], model.outputs[state], math.inf
     while change > MET_FORCE * force:
         change = 0.0
@@ -113,18 +115,31 @@ def _restrained(model: Model, probe: Floats, state: int, response: float, force:
                 change = max(change, abs(model.outputs[state] - velocity))
         response *= 0.1 if change > MET_FORCE * force else 1.0
     probe[state] = centre
-    return response
+    return response if response < BOUNDLESS else 0.0
 
 
 @kernel
-def _find_rates(model: Model, point: Floats, jacobian: Floats, rates: Floats) -> None:
-    """How fast each state reacts: by itself, or in a loop with one other."""
-    finite = evaluate_model(model, point)
-    fill_jacobian(model, jacobian)
-    for i in range(model.states):
-        rates[i] = 0.0
-        for j in range(model.states if finite else 0):
-            rates[i] = max(rates[i], math.sqrt(abs(jacobian[i, j] * jacobian[j, i])))
+def _find_rates(
+    model: Model, point: Floats, ends: Floats, jacobian: Floats, probe: Floats, rates: Floats
+) -> None:
+    """How fast each state reacts: by itself, or in a loop with one other.
+
+    At a bifurcation that may be not at all, so the ends of the window have a small say.
+    """
+    states = model.states
+    for i in range(states):
+        probe[i], rates[i] = point[i], 0.0
+    for end in range(-1, len(ends)):
+        for j in range(ends.shape[1]):
+            probe[states + j] = point[states + j] if end < 0 else ends[end, j]
+        if evaluate_model(model, probe):
+            fill_jacobian(model, jacobian)
+            share = 1.0 if end < 0 else TRUSTED_RESPONSE
+            for entry in range(len(model.rows)):
+                i, j = model.rows[entry], model.columns[entry]
+                if j < states:
+                    loop = math.sqrt(abs(jacobian[i, j] * jacobian[j, i]))
+                    rates[i] = max(rates[i], share * loop)
 
 
 @kernel
@@ -137,7 +152,7 @@ def _add_response(
         force[i] = max(force[i], abs(model.outputs[i]))
     for entry in range(len(model.rows)):
         i = model.rows[entry]
-        if model.columns[entry] == i and model.outputs[model.states + entry] != 0.0:
+        if model.columns[entry] == i and model.outputs[i] != 0.0:
             rate = max(rates[i], abs(model.outputs[model.states + entry]))
             response[i] = max(response[i], abs(model.outputs[i]) / rate)
             model.outputs[i] = 0.0

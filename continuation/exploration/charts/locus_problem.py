@@ -12,7 +12,6 @@ from continuation.curves.loci.locus import EIGENVALUE, make_locus
 from continuation.curves.lyapunov import make_normal_form
 from continuation.curves.model import jacobian_at
 from continuation.engine.curve import Curve
-from continuation.engine.events import NARROWEST_AT_SINGULARITY
 from continuation.engine.track import EVENT
 from continuation.exploration.equilibrium_problem import equilibrium_problem
 from continuation.exploration.walking import Path, Problem
@@ -21,6 +20,7 @@ from continuation.results.arrays import Floats
 from continuation.results.kinds import Kind
 
 SLOWEST_FREQUENCY = 1e-2  # times the Jacobian's size: the least scale for a frequency
+FOLD_BLUR = 2e-3  # where a fold curve meets one of branch points, it is singular to second order
 GENERIC_CROSSING = (0.8253356149, 0.5646424734)  # no curve is likely to run just this way
 
 
@@ -50,8 +50,7 @@ def locus_problem(window: Window, kind: Kind, scale: Floats) -> Problem:
         tests=EIGENVALUE + states - 1,
         details=4 * states + 1,
         operations_per_step=2 * base.operations_per_step,
-        # Where a fold curve meets one of branch points, it is singular with no change of sign.
-        accuracy=base.accuracy._replace(narrowest=NARROWEST_AT_SINGULARITY),
+        accuracy=base.accuracy._replace(blur=FOLD_BLUR) if kind is Kind.FOLD else base.accuracy,
         lower=lower,
         upper=upper,
     )
