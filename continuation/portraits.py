@@ -175,10 +175,10 @@ def _departures(system: System, place: Floats, view: Floats) -> list[tuple[int, 
 
     At a saddle-node the flow itself decides on which side of the neutral direction it leaves.
     """
-    rates, vectors = np.linalg.eig(system.jacobian(place))
-    if rates.imag.any() or not rates.any():
+    eigenvalues, eigenvectors = np.linalg.eig(system.jacobian(place))
+    if eigenvalues.imag.any() or not eigenvalues.any():
         return []
-    rates, vectors = rates.real, vectors.real  # from NumPy 2.5 on, their type is always complex
+    rates, vectors = eigenvalues.real, eigenvectors.real  # NumPy 2.5 always returns complex
     size = np.ptp(view, axis=0)
     departures = []
     for rate, vector, dual in zip(rates, vectors.T, np.linalg.pinv(vectors), strict=True):
