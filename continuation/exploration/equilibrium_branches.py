@@ -142,8 +142,9 @@ class EquilibriumBranches:
         self.traced.append(Traced(path, scale))
         seeds: list[tuple[Floats, Floats, float | None]] = []
         for event in events:
-            if self._record(branch, event, path.points[event.row], scale):
-                seeds += self._switch(path.points[event.row], event.directions, scale)
+            special = path.points[event.row]
+            if self._record(branch, event, special, scale) and event.directions:
+                seeds += self._switch(special, event.directions, scale)
         if End.DISCONTINUITY in ends:
             seeds += self._beyond_jumps(path, (first, last), scale)
         return seeds

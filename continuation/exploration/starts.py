@@ -24,12 +24,11 @@ SEED = 2013
 
 def nearest_root(window: Window, parameters: list[float]) -> Floats | None:
     """The equilibrium that the guess leads to, at one of these nearby parameter values."""
-    guesses = np.empty((len(parameters), window.states + 1))
-    guesses[:] = window.guess
-    guesses[:, -1] = parameters
+    states = window.guess[:-1].tolist()
+    guesses = np.array([[*states, value] for value in parameters])
     scale = window.guess_scale
     for method in (NEAREST, RELAX):
-        roots, _ = find_roots(window.field, guesses, np.full(len(guesses), method), scale)
+        roots, _ = find_roots(window.field, guesses, np.array([method] * len(guesses)), scale)
         if len(roots) == 1:
             return roots[0]
         if len(roots):

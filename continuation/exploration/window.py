@@ -94,13 +94,13 @@ class Window:
         return self._with_zeros_sized(self.guess, hint)
 
     def _complete(self, point: Floats, scale: Floats) -> Floats:
-        if scale.all():
+        if _is_sized(scale):
             return scale
         scale = self._with_zeros_sized(point, scale)
         return np.where(scale > 0, scale, 1.0)
 
     def _with_zeros_sized(self, point: Floats, scale: Floats) -> Floats:
-        if scale.all():
+        if _is_sized(scale):
             return scale
         generic = self._generic(point)
         scale = nonlinear_scale(self.field, generic, scale)
@@ -136,7 +136,7 @@ class Window:
 
     def contains(self, point: Floats) -> bool:
         """Whether z is in the window, and its eliminated states are in their domain."""
-        if (point < self.lower).any() or (point > self.upper).any():
+        if np.count_nonzero((point < self.lower) | (point > self.upper)):
             return False
         if not self.field.derived:
             return True
@@ -145,3 +145,8 @@ class Window:
             (low is not None and values[name] < low) or (high is not None and values[name] > high)
             for name, (low, high) in self.system.domain.items()
         )
+
+
+def _is_sized(scale: Floats) -> bool:
+    # On a few numbers `all` and `any` cost several times as much, which a short trace feels.
+    return np.count_nonzero(scale) == len(scale)
