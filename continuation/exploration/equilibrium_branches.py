@@ -13,7 +13,7 @@ from continuation.exploration import starts
 from continuation.exploration.ends import kink_notes, reason
 from continuation.exploration.equilibrium_points import Event, classify_events
 from continuation.exploration.equilibrium_problem import equilibrium_details, equilibrium_problem
-from continuation.exploration.repeats import SAME_POINT, is_on_path
+from continuation.exploration.repeats import is_in_blur, is_on_path, is_same_point
 from continuation.exploration.walking import Path, settle, walk_both_ways
 from continuation.exploration.window import Window
 from continuation.results.arrays import Floats
@@ -22,8 +22,10 @@ from continuation.results.records import Branch, Point
 
 MOST_BRANCHES = 200
 SEARCH_TRIALS = 3
-SAME_DEGENERATE_POINT = 1e-4
-SWITCH_DISTANCES = (1e-3, 1e-4, 1e-5)
+# How far from a branch point to look for another branch, and by what share of that a guess may
+# miss. Several directions are a fan of blind guesses, round a point that rounding blurs.
+AIMED = (1e-3, 1e-4, 1e-5), 0.2
+BLIND = (4e-2, 4e-3), 5.0
 
 
 class Traced(NamedTuple):
@@ -129,8 +131,8 @@ class EquilibriumBranches:
             return []
         path, first, last = walked
         ends = (
-            reason(window, first, path.points[0], scale),
-            reason(window, last, path.points[-1], scale),
+            self._reason(first, path.points[0], scale),
+            self._reason(last, path.points[-1], scale),
         )
         notes = kink_notes(window, path, path.points[:, -1])
         events = [] if self.bare else list(classify_events(window, path, scale))
@@ -149,14 +151,22 @@ class EquilibriumBranches:
             seeds += self._beyond_jumps(path, (first, last), scale)
         return seeds
 
+    def _reason(self, outcome: Outcome, point: Floats, scale: Floats) -> End:
+        end = reason(self.window, outcome, point, scale)
+        if end is End.NO_CONVERGENCE and any(
+            other.kind is Kind.BRANCH_POINT and is_in_blur(self._offsets(other, point, scale))
+            for other in self.points
+        ):
+            return End.SPECIAL_POINT
+        return end
+
+    def _offsets(self, other: Point, point: Floats, scale: Floats) -> Floats:
+        return np.abs(self.window.points(other.values) - point) / np.maximum(scale, np.abs(point))
+
     def _record(self, branch: Branch, event: Event, point: Floats, scale: Floats) -> bool:
         """False for a point that another branch has already met."""
         for other in [other for other in self.points if other.kind is not Kind.HOPF]:
-            reach = _merging_distance(event.kind, other.kind)
-            if reach and np.all(
-                np.abs(self.window.points(other.values) - point)
-                < reach * np.maximum(scale, np.abs(point))
-            ):
+            if is_same_point(event.kind, other.kind, self._offsets(other, point, scale)):
                 if event.kind is not Kind.BRANCH_POINT or other.kind is Kind.BRANCH_POINT:
                     return False
                 self.points.remove(other)
@@ -171,12 +181,13 @@ class EquilibriumBranches:
     ) -> Iterator[tuple[Floats, Floats, float]]:
         """Regular points just off a branch point, on both sides in case one is out of bounds."""
         problem = equilibrium_problem(self.window, np.maximum(scale, np.abs(point)), bare=True)
+        distances, miss = AIMED if len(directions) == 1 else BLIND
         for direction in (sign * d for d in directions for sign in (1, -1)):
-            for distance in SWITCH_DISTANCES:
+            for distance in distances:
                 guess = point + distance * direction
                 row = settle(problem, guess, direction)
                 size = np.maximum(scale, np.abs(point))
-                if row and np.abs((row.points[0] - guess) / size).max() < 0.2 * distance:
+                if row and np.abs((row.points[0] - guess) / size).max() < miss * distance:
                     yield row.points[0], row.tangents[0], 0.37 * distance
                     break
 
@@ -196,15 +207,6 @@ class EquilibriumBranches:
             if is_on_path(equilibrium_problem(self.window, size, bare=True), path, point, size):
                 return True
         return False
-
-
-def _merging_distance(kind: Kind, other: Kind) -> float:
-    """Each branch through a degenerate branch point sees it a little apart, and as another kind."""
-    if kind is Kind.HOPF:
-        return 0.0
-    if Kind.BRANCH_POINT in (kind, other):
-        return SAME_DEGENERATE_POINT
-    return 0.0 if Kind.FOLD in (kind, other) else SAME_POINT
 
 
 def chord_crossings(points: Floats, values: Floats) -> Floats:

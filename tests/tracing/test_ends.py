@@ -1,6 +1,7 @@
 """Why branches stop, and what is said of kinks, failures and bad requests."""
 
 import _thread
+import math
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -47,6 +48,21 @@ def test_a_corner_that_turns_back_is_a_fold():
         ("fold", approx(0, abs=3e-7))
     ]
     assert [point["x"] for point in diagram.at(p=0.5)] == approx([0.5, 1.5])
+
+
+def test_stability_that_jumps_at_a_kink_is_no_hopf_point():
+    growth = "(heav(p - 0.2) - 0.5)"
+    system = ct.System({"x": f"{growth}*x - y", "y": f"x + {growth}*y"}, parameters={"p": -0.5})
+    diagram = ct.trace(system, {"p": (-1, 1)}, search=False)
+    (branch,) = diagram.branches
+    assert not diagram.points()
+    assert "p = 0.2" in branch.notes[0]
+    assert diagram.stable_ranges() == [(-1, approx(0.2, abs=1e-6))]
+
+
+def test_a_start_is_found_though_newtons_method_leaves_where_the_model_is_defined():
+    diagram = trace("p - 5 - log(x)", initial={"x": 1e4})
+    assert diagram.at(p=0)[0]["x"] == approx(math.exp(-5))
 
 
 def test_a_jump_ends_a_branch_and_the_one_beyond_is_followed():

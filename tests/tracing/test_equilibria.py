@@ -68,10 +68,23 @@ def test_a_transcritical_point_beside_a_fold_is_passed_in_every_window(planar):
         assert (kinds, len(diagram.branches)) == (["fold", "transcritical"], 2)
 
 
-def test_a_double_eigenvalue_leads_to_every_branch():
-    diagram = trace({"x": "p*x - x**3", "y": "p*y - y**3"}, search=False, p=-0.5)
-    assert found(diagram) == [("branch_point", 0)]
-    assert len(diagram.at(p=1)) == 9
+@pytest.mark.parametrize("critical", [0, 0.25, 0.7])
+@pytest.mark.parametrize(("power", "count"), [(3, 9), (2, 4)])
+def test_a_double_eigenvalue_leads_to_every_branch(critical, power, count):
+    equations = {x: f"(p - {critical})*{x} - {x}**{power}" for x in "xy"}
+    diagram = trace(equations, search=False, p=-0.5)
+    assert found(diagram) == [("branch_point", critical)]
+    assert len(diagram.at(p=1)) == count
+
+
+@pytest.mark.parametrize("high", [2.0, 2.31, 2.77])
+def test_three_identical_cells_break_their_symmetry_in_one_point(high):
+    """The modes that sum to zero have the double eigenvalue p - 1."""
+    equations = {x: f"-{x} - p*(tanh({y}) + tanh({z}))" for x, y, z in ("xyz", "yzx", "zxy")}
+    diagram = trace(equations, {"p": (0.1, high)}, p=0.5)
+    assert found(diagram) == [("branch_point", 1)]
+    assert not diagram.failures()
+    assert len(diagram.at(p=1.5)) == 13  # rest, and six each of (a, -a, 0) and (a, a, b)
 
 
 def test_an_isola_closes_and_is_found_only_by_searching():

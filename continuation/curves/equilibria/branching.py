@@ -15,6 +15,7 @@ VERTICAL_SLOPE = 1e-6
 DEGENERATE_CROSSING = 1e-8
 DIRECTIONS_PER_PLANE = 12
 LARGEST_KERNEL_EXPLORED = 4
+TILT = 0.037  # at the critical parameter itself, the rest of the kernel makes Newton singular
 POLISHING_ITERATIONS = 4
 POLISHED, FARTHEST_POLISH = 1e-10, 1e-3
 
@@ -39,7 +40,9 @@ def analyse_branch_point(
             kind = Kind.PITCHFORK if min(slopes) < VERTICAL_SLOPE else Kind.TRANSCRITICAL
             return kind, [other @ null_space * scale]
     across = np.linalg.svd(own[None])[2][1:] @ null_space
-    return Kind.BRANCH_POINT, [v * scale for v in _fan(across[:LARGEST_KERNEL_EXPLORED])]
+    fan = _fan(across[:LARGEST_KERNEL_EXPLORED])
+    tilt = TILT * own @ null_space if corank > 1 else 0.0
+    return Kind.BRANCH_POINT, [(v + tilt) * scale for v in fan]
 
 
 def polished(field: VectorField, point: Floats, scale: Floats) -> Floats:

@@ -158,7 +158,7 @@ def _newton_step(solver: _Solver, point: Floats, inertia: float, held: int) -> f
         largest = 0.0
         for j in range(states):
             largest = max(largest, abs(matrix[i, j]))
-        factor = 1.0 / largest
+        factor = 1.0 / largest if largest else math.inf
         for j in range(states + 1):
             matrix[i, j] = (1.0 if j == i else 0.0) if i == held else matrix[i, j] * factor
     if solve_augmented(matrix) == 0.0:
