@@ -165,7 +165,8 @@ class EquilibriumBranches:
 
     def _record(self, branch: Branch, event: Event, point: Floats, scale: Floats) -> bool:
         """False for a point that another branch has already met."""
-        for other in [other for other in self.points if other.kind is not Kind.HOPF]:
+        # A Hopf point lies on one branch only, so it is never met twice.
+        for other in [p for p in self.points if Kind.HOPF not in (event.kind, p.kind)]:
             if is_same_point(event.kind, other.kind, self._offsets(other, point, scale)):
                 if event.kind is not Kind.BRANCH_POINT or other.kind is Kind.BRANCH_POINT:
                     return False

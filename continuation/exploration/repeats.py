@@ -16,8 +16,6 @@ NEAR_SEGMENT = 0.5  # a point that lengthens a chord by more than this is not on
 
 def is_same_point(kind: Kind, other: Kind, offsets: Floats) -> bool:
     """Each branch through a degenerate branch point sees it a little apart, and as another kind."""
-    if Kind.HOPF in (kind, other):
-        return False
     if Kind.BRANCH_POINT in (kind, other):
         return is_in_blur(offsets)
     return Kind.FOLD not in (kind, other) and bool(offsets.max() < SAME_POINT)

@@ -164,7 +164,7 @@ def walk_both_ways(
         return path, Outcome.CLOSED, Outcome.CLOSED
     # A test that is zero at the start changes sign there if it differs on the two sides.
     start_tests = path.tests[0]
-    if np.count_nonzero(start_tests) < len(start_tests):
+    if not start_tests.all():
         start_tests = np.where(start_tests == 0, path.tests[:2][-1], start_tests)
     np.sign(start_tests, out=course.signs)
     backward = walk(problem, course, path.points[0], path.tangents[0], -step)
