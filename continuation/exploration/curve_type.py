@@ -215,6 +215,10 @@ class CurveType(ABC):
         """Whether a seed of the other needs no curve if it lies on this one."""
         return other.kind is self.kind
 
+    def may_close(self, segments: list[Segment]) -> bool:
+        """Whether these rows, of both directions, could have gone round a loop."""
+        return True
+
     def outgrows(self, segments: list[Segment]) -> bool:
         """Whether to go on past the limit `diverged`, which is then moved out.
 

@@ -95,6 +95,8 @@ class Front:
         self.leg.segments, self._steps_left = segments, self._steps_left - run.segment.size - 1
         # A curve that has come to an end cannot have gone round through its own start.
         fronts = [each for each in others if each.leg.segments or outcome == Outcome.PAUSED]
+        if self.opposite in fronts and not curve.may_close(self.opposite.leg.segments + segments):
+            fronts.remove(self.opposite)
         if fronts and self._meets(fronts, max(known - 2, 0)):
             return
         leg = curve.watch(segments, surroundings)

@@ -179,6 +179,14 @@ class OrbitCurve(CurveType):
             better_mesh(field, cycle.mesh, solution.point, sizes, target, self.resolves_flow)
         )
 
+    def may_close(self, segments: list[Segment]) -> bool:
+        """At a kink an orbit is of first order, so a new mesh may set a front back a little."""
+        if not self.window.field.has_kinks:
+            return True
+        widths = np.append(1.0, self.window.widths)
+        scalars = np.concatenate([each.points[:, -len(widths) :] for each in segments])
+        return bool((np.ptp(scalars, axis=0) / widths).max() > SAFETY * self.accuracy.clearance)
+
     def corrected(self, guess: Solution) -> Segment | None:
         row = self.pose(guess).corrected(guess).segment
         return row if row.size else None

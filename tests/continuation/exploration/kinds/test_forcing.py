@@ -52,7 +52,7 @@ def test_pulses_give_one_branch_whose_every_value_is_solved_for():
         assert cycle.orbit()["x"][0] == pytest.approx(math.expm1(1) / math.expm1(period), abs=1e-6)
 
 
-@pytest.mark.parametrize("onset", [0, 7])
+@pytest.mark.parametrize("onset", [0, 7, 8])
 def test_a_brief_pulse_is_never_stepped_over(onset):
     pulse = f"(mod(t, T) >= {onset})*(mod(t, T) < {onset} + 0.2)"
     diagram = ct.trace(ct.System({"x": f"{pulse} - x/10"}, {"T": 50}).forced("T"), {"T": (20, 100)})
