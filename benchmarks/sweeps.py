@@ -31,20 +31,27 @@ RSS_UNITS_PER_MIB = 2**20 if sys.platform == "darwin" else 2**10
 
 def measure(rows: int = 10_000, *, search: bool = True, repeats: int = 3) -> dict[str, Any]:
     """Median ratios over `repeats` rounds. The run for memory writes ten times as many rows."""
-    lone, theirs, one, two, default = zip(
+    lone, theirs, one, two, default, apart = zip(
         *(
             [
                 _alone(_lone, rows, search),
                 _by_auto(),
                 *(_alone(_sweep, rows, search, n) for n in EXECUTORS),
+                _side_by_side(rows, search, False),
             ]
             for _ in range(repeats)
         ),
         strict=True,
     )
     few = max(rows // HEAVIER_WITH_CYCLES, 2)
-    cycles_one, cycles_two, cycles_default = zip(
-        *([_alone(_sweep, few, search, n, True) for n in EXECUTORS] for _ in range(repeats)),
+    cycles_one, cycles_two, cycles_default, cycles_apart = zip(
+        *(
+            [
+                *(_alone(_sweep, few, search, n, True) for n in EXECUTORS),
+                _side_by_side(few, search, True),
+            ]
+            for _ in range(repeats)
+        ),
         strict=True,
     )
     large = _alone(_sweep, 10 * rows, search, 2)
@@ -64,6 +71,8 @@ def measure(rows: int = 10_000, *, search: bool = True, repeats: int = 3) -> dic
         "two_thread_speedup_with_cycles": median_ratio(cycles_one, cycles_two),
         "default_speedup": median_ratio(one, default),
         "default_speedup_with_cycles": median_ratio(cycles_one, cycles_default),
+        "side_by_side_speedup": median_ratio(one, apart),
+        "side_by_side_speedup_with_cycles": median_ratio(cycles_one, cycles_apart),
         "times_faster_than_auto": median_ratio(theirs, one) if auto.available() else None,
         "peak_mib": peak,
         "peak_mib_at_ten_times_the_rows": large["peak_mib"],
@@ -82,6 +91,13 @@ def _population(rows: int) -> tuple[ct.System, dict[str, np.ndarray]]:
 def _alone(function: Any, *arguments: Any) -> dict[str, float]:
     with ProcessPoolExecutor(1, mp_context=get_context("spawn")) as process:
         return process.submit(function, *arguments).result()
+
+
+def _side_by_side(rows: int, search: bool, cycles: bool) -> dict[str, float]:
+    """Two sweeps that share nothing but the machine."""
+    with ThreadPoolExecutor(2) as threads:
+        runs = [threads.submit(_alone, _sweep, rows // 2, search, 1, cycles) for _ in range(2)]
+    return {"ms": 1 / sum(1 / run.result()["ms"] for run in runs)}
 
 
 def _lone(rows: int, search: bool) -> dict[str, float]:

@@ -10,6 +10,7 @@ from continuation.engine.jit.workers import compiling_in_processes
 from continuation.engine.linalg.sparse.pattern import LARGEST_DENSE
 from continuation.model.system import System
 from continuation.simulation.integration import simulate
+from continuation.sweeps.convoy import run_in_convoy
 
 _LINE = {"a": (-1.0, 1.0)}
 _PITCHFORK = "z*(x**2 + y**2 - 1 - z**2)"
@@ -70,6 +71,7 @@ REHEARSALS = {
     "curves of branch points": lambda: trace(_scalar("x*(a + b - 1 - x)"), _PLANE),
     "contours": lambda: trace_zeros(_scalar("a - x"), _LINE | {"x": (-2.0, 2.0)}, kind="fold"),
     "maps": lambda: trace(_scalar("a + b - x**2", discrete=True), _LINE, cycles=True),
+    "a convoy": lambda: run_in_convoy(lambda: None, 1),
     "simulation": lambda: simulate(_scalar("a - x"), 1.0),
 }
 

@@ -108,7 +108,7 @@ def _usage(case: Case, rounds: int) -> Usage:
     # The kernels allocate nothing themselves, so Python's tracer sees every array.
     tracemalloc.start()
     diagram = case.compute()
-    buffer._kept_buffer.cache_clear()  # work arrays, which are no part of the diagram
+    buffer._spare_buffers.cache_clear()  # work arrays, which are no part of the diagram
     gc.collect()
     kept, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()

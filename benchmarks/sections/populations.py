@@ -24,6 +24,8 @@ def populations(rows: int, rounds: int) -> Section:
         ["The same with cycles", figure(found["two_thread_speedup_with_cycles"])],
         ["The default executor against one thread", figure(found["default_speedup"])],
         ["That with cycles", figure(found["default_speedup_with_cycles"])],
+        ["Two separate sweeps against one", figure(found["side_by_side_speedup"])],
+        ["Those with cycles", figure(found["side_by_side_speedup_with_cycles"])],
         ["Peak memory on two threads", size(found["peak_mib"] * 2**20)],
         [f"Peak memory at {10 * rows:,} rows, against that", figure(found["memory_ratio"])],
         ["File, per row", size(found["file_kib_per_row"] * 2**10)],

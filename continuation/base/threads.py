@@ -1,15 +1,37 @@
 """Work on threads that neither Ctrl-C nor the end of the process has to wait for."""
 
 import os
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Executor, Future, wait
-from typing import Any, TypeVar
+from contextvars import ContextVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 # On Windows, Ctrl-C does not end a wait that has no timeout.
 SECONDS_BETWEEN_LOOKS = 0.1
 
+SEAT = ContextVar("seat", default=0)
+"""Tells apart the tasks that take turns on one thread, so that they share no work arrays."""
+
 Value = TypeVar("Value")
+
+
+if TYPE_CHECKING or sys.version_info >= (3, 12):
+    from functools import cached_property as cached_property
+else:
+
+    class cached_property:
+        """As in Python 3.12. That of 3.11 makes all instances wait for one lock."""
+
+        def __init__(self, method: Callable[[Any], Any]) -> None:
+            self._method, self._name, self.__doc__ = method, method.__name__, method.__doc__
+
+        def __get__(self, instance: Any, owner: type | None = None) -> Any:
+            if instance is None:
+                return self
+            value = instance.__dict__[self._name] = self._method(instance)
+            return value
 
 
 class DaemonThreads(Executor):

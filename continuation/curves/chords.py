@@ -1,11 +1,23 @@
 """Where the chords between the rows of a branch pass given values of its parameter."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from continuation.base.arrays import Bools, Floats
+from continuation.engine.buffer import HEADROOM
 from continuation.engine.jit.kernels import compiled, kernel
 
 BOW = 0.25  # of its rise, by which a curve may part from a chord
+
+
+class Extent(NamedTuple):
+    """Of a cycle, or of an equilibrium, whose `log_period` is 0."""
+
+    lowest: Floats  # (states,)
+    highest: Floats
+    log_period: float
+    parameter: float
 
 
 def chord_points(points: Floats, values: Floats) -> Floats:
@@ -35,21 +47,33 @@ def _find_passages(points: Floats, values: Floats, found: Floats) -> int:
     return count
 
 
-def has_chord_through(table: Floats, stable: Bools, wanted: Floats, slack: Floats) -> bool:
-    """Whether a chord with a stable end passes the last entry of `wanted`, and the others too, give
-    or take its bow and their `slack`. `table` is (rows, entries)."""
-    return compiled(_has_chord_through, "the chords", is_brief=True)(table, stable, wanted, slack)
+def has_chord_through(table: Floats, stable: Bools, solution: Extent, finest: Floats) -> bool:
+    """Whether a chord with a stable end passes the solution's parameter, and its other entries too.
+
+    `table` (rows, 2 states + 2) has them in the same order. They may be off by the chord's bow, by
+    a hundredth, and a state by the `finest` (states,) difference that counts.
+    """
+    run = compiled(_has_chord_through, "the chords", is_brief=True)
+    return run(table, stable, solution, finest)
 
 
 @kernel
-def _has_chord_through(table: Floats, stable: Bools, wanted: Floats, slack: Floats) -> bool:
+def _has_chord_through(table: Floats, stable: Bools, solution: Extent, finest: Floats) -> bool:
+    lowest, highest, states = solution.lowest, solution.highest, len(solution.lowest)
     for row in range(len(table) - 1):
         start, end = table[row], table[row + 1]
-        passes = (start[-1] - wanted[-1]) * (end[-1] - wanted[-1]) <= 0.0
+        passes = (start[-1] - solution.parameter) * (end[-1] - solution.parameter) <= 0.0
         passes &= stable[row] or stable[row + 1]
-        for k in range(len(slack) if passes else 0):
-            miss = abs(0.5 * (start[k] + end[k]) - wanted[k])
-            passes &= miss <= (0.5 + BOW) * abs(end[k] - start[k]) + slack[k]
+        passes &= _is_near(start[-2], end[-2], solution.log_period, 1.0 / HEADROOM)
+        for i in range(states if passes else 0):
+            slack = (highest[i] - lowest[i] + abs(highest[i]) / HEADROOM) / HEADROOM + finest[i]
+            passes &= _is_near(start[i], end[i], lowest[i], slack)
+            passes &= _is_near(start[states + i], end[states + i], highest[i], slack)
         if passes:
             return True
     return False
+
+
+@kernel
+def _is_near(start: float, end: float, wanted: float, slack: float) -> bool:
+    return abs(0.5 * (start + end) - wanted) <= (0.5 + BOW) * abs(end - start) + slack

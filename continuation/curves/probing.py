@@ -47,8 +47,24 @@ def responses(field: VectorField, point: Floats, sizes: Floats, corners: Floats)
     """How far each state would relax if the others moved by their `sizes`, or the parameters to
     the `corners` (2, free) of the window. 0 where the model gives no hint."""
     probe = field.borrow(_make_probe)
-    compiled(_find_responses, "the scaling", is_brief=True)(probe, point, sizes, corners)
+    _run(probe, point, sizes, (0.0, 0.0), corners)
     return probe.responses.copy()
+
+
+def probed_sizes(
+    field: VectorField, point: Floats, least: Floats, share: float, corners: Floats
+) -> Floats:
+    """For each state the largest of its `least` size, a `share` of its value, and a SMALL part of
+    its response to moves by those sizes or values. A parameter keeps its `least`."""
+    return _run(field.borrow(_make_probe), point, least, (1.0, share), corners)
+
+
+def _run(
+    probe: _Probe, point: Floats, least: Floats, shares: tuple[float, float], corners: Floats
+) -> Floats:
+    sizes = least.copy()
+    compiled(_find_sizes, "the scaling", is_brief=True)(probe, point, least, shares, corners, sizes)
+    return sizes
 
 
 def _make_probe(field: VectorField) -> _Probe:
@@ -116,6 +132,23 @@ def _find_responses(probe: _Probe, point: Floats, sizes: Floats, corners: Floats
         for i in members:
             if SMALL * probe.responses[i] > sizes[i] / SAFETY:
                 probe.responses[i] = probe.restrained[i]
+
+
+@kernel
+def _find_sizes(
+    probe: _Probe,
+    point: Floats,
+    least: Floats,
+    shares: tuple[float, float],
+    corners: Floats,
+    sizes: Floats,
+) -> None:
+    """The `shares` of a state's value are that by which it is moved, and that which is kept."""
+    for i in range(probe.model.states):
+        sizes[i] = max(least[i], shares[0] * abs(point[i]))
+    _find_responses(probe, point, sizes, corners)
+    for i in range(probe.model.states):
+        sizes[i] = max(least[i], max(shares[1] * abs(point[i]), SMALL * probe.responses[i]))
 
 
 @kernel

@@ -3,7 +3,7 @@
 import shutil
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from numbers import Real
 from time import monotonic
@@ -79,18 +79,13 @@ def in_batch() -> Iterator[None]:
         _IN_BATCH.reset(token)
 
 
-@contextmanager
-def reporter(progress: Progress) -> Iterator[Callable[[str], object] | None]:
+def reporter(progress: Progress) -> AbstractContextManager[Callable[[str], object] | None]:
     """The function that a caller's `progress` stands for."""
     if callable(progress) and not isinstance(progress, type):
-        yield progress
-    elif not isinstance(progress, Real | np.bool_ | None):
+        return nullcontext(progress)
+    if not isinstance(progress, bool | Real | np.bool_ | None):
         raise ModelError(f"`progress` must be True, False or a function, not {progress!r}.")
-    elif progress:
-        with ProgressLine() as line:
-            yield line
-    else:
-        yield None
+    return ProgressLine() if progress else nullcontext()
 
 
 def _can_redraw() -> bool:

@@ -2,7 +2,6 @@
 
 import functools
 import math
-import threading
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -116,16 +115,24 @@ def make_buffer(rows: int, unknowns: int, layout: Layout) -> Buffer:
 
 
 def borrow_buffer(rows: int, unknowns: int, layout: Layout) -> Buffer:
-    """One that this thread may use until it borrows again. Fresh pages cost more than steps."""
-    buffer = _kept_buffer(threading.get_ident(), rows, unknowns, layout)
+    """One that was handed back, if there is any. Fresh pages cost more than steps."""
+    try:
+        buffer = _spare_buffers(rows, unknowns, layout).pop()
+    except IndexError:
+        return make_buffer(rows, unknowns, layout)
     buffer.marks.fill(REGULAR)
     buffer.crossed.fill(False)
     return buffer
 
 
+def hand_back(buffer: Buffer, layout: Layout) -> None:
+    rows, unknowns = buffer.points.shape
+    _spare_buffers(rows - FIRST, unknowns, layout).append(buffer)
+
+
 @functools.lru_cache(maxsize=8)
-def _kept_buffer(thread: int, rows: int, unknowns: int, layout: Layout) -> Buffer:
-    return make_buffer(rows, unknowns, layout)
+def _spare_buffers(rows: int, unknowns: int, layout: Layout) -> list[Buffer]:
+    return []
 
 
 @kernel

@@ -20,6 +20,7 @@ from continuation.engine.buffer import (
     Controls,
     Outcome,
     borrow_buffer,
+    hand_back,
 )
 from continuation.engine.curve import Curve, Jacobian, Layout, jacobian
 from continuation.engine.follower import CORRECT, FOLLOW, INSPECT, LINEARIZE, perform
@@ -147,15 +148,15 @@ class Problem:
         )
         curve_type: type = type(self.curve)
         follower = compiled(perform, f"the follower for {self.name}", curve_type)
-        before = int(self.counts[NEWTON_ITERATIONS])
+        before = self.counts.item(NEWTON_ITERATIONS)
         outcome, filled, step = follower(self.curve, buffer, controls, task, step)
-        iterations = 1 + int(self.counts[NEWTON_ITERATIONS]) - before
+        iterations = 1 + self.counts.item(NEWTON_ITERATIONS) - before
         self.counts[OPERATIONS] += int(CALL_OPERATIONS + iterations * self.operations)
         columns = [column[FIRST : FIRST + filled].copy() for column in buffer[:COLUMNS]]
         segment = Segment._make([*columns, self.layout, self.mesh, None])
-        if outcome != Outcome.SINGULAR:
-            return Run(segment, _OUTCOMES[outcome], step)
-        return Run(segment, Outcome.SINGULAR, step, *_zero_of_determinant(segment, buffer))
+        zero = _zero_of_determinant(segment, buffer) if outcome == Outcome.SINGULAR else ()
+        hand_back(buffer, self.layout)
+        return Run(segment, _OUTCOMES[outcome], step, *zero)
 
 
 def _zero_of_determinant(segment: Segment, buffer: Buffer) -> tuple[Floats, bool]:

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
 
 import numpy as np
 
+from continuation.base.threads import cached_property
 from continuation.engine.buffer import SAFETY, Outcome
 from continuation.engine.driver import Memory, Problem
 from continuation.engine.passing import pass_singularity

@@ -44,7 +44,9 @@ class Options:
 
     def settings(self) -> Settings:
         """As a diagram shows and stores them. The last two appear only when they are given."""
-        unset = {"max_step": None, "effort": 1.0}
-        return {
-            name: value for name, value in vars(self).items() if (name, value) not in unset.items()
-        }
+        settings = vars(self).copy()
+        if self.max_step is None:
+            del settings["max_step"]
+        if self.effort == 1.0:
+            del settings["effort"]
+        return settings

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
 from continuation.base.arrays import Floats
+from continuation.base.threads import cached_property
 from continuation.engine.buffer import CROSSING
 from continuation.engine.segments import Segment, extended
 from continuation.exploration.curve_type import Label, Special

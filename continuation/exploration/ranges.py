@@ -1,6 +1,7 @@
 """Parameter intervals in which attractors coexist."""
 
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,13 +17,11 @@ def stable_ranges(
     """The intervals of a parameter with at least `count` stable solutions."""
     limits = [point[name] for point in points if point.kind.has_infinite_period]
     found = [stretch for branch in branches for stretch in _stable_stretches(branch, name, limits)]
-    stretches = np.array(found).reshape(-1, 2)
-    edges = np.unique(stretches)
+    edges = sorted({edge for stretch in found for edge in stretch})
     same = SAFETY * equilibria.ACCURACY.tolerance * width  # branches locate their meeting apart
     ranges: list[tuple[float, float]] = []
-    for low, high in zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True):
-        covering = np.sum((stretches[:, 0] <= low) & (stretches[:, 1] >= high))
-        if covering >= count:
+    for low, high in pairwise(edges):
+        if sum(start <= low and high <= stop for start, stop in found) >= count:
             if ranges and low - ranges[-1][1] <= same:
                 low = ranges.pop()[0]
             ranges.append((low, high))
@@ -43,5 +42,6 @@ def _stable_stretches(
     # A stretch also ends in a row that is itself unstable, such as a fold between stable sheets.
     starts = np.flatnonzero(stable[1:] & ~(stable[:-1] & branch.stable))
     stops = np.flatnonzero(stable[:-1] & ~(stable[1:] & branch.stable))
-    for start, stop in zip(starts, stops, strict=True):
-        yield values[start : stop + 1].min(), values[start : stop + 1].max()
+    for start, stop in zip(starts.tolist(), stops.tolist(), strict=True):
+        stretch = values[start : stop + 1].tolist()
+        yield min(stretch), max(stretch)

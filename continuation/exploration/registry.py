@@ -1,10 +1,9 @@
 """What is known so far, and the one answer to "have I met this?"."""
 
-from functools import cached_property
-
 import numpy as np
 
 from continuation.base.arrays import Floats
+from continuation.base.threads import cached_property
 from continuation.engine.corrector import MAX_ITERATIONS
 from continuation.engine.segments import Segment, Solution
 from continuation.engine.stepping import MAX_MISS
@@ -23,7 +22,8 @@ class Trace:
 
     @cached_property
     def coordinates(self) -> Floats:
-        return np.concatenate([self.curve.coordinates(s.points, s.mesh) for s in self.segments])
+        parts = [self.curve.coordinates(each.points, each.mesh) for each in self.segments]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def passage(self, target: Floats, leaving: bool = False) -> tuple[int, int] | None:
         """The segment and the row after which the curve first passes through these coordinates.

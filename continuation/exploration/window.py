@@ -43,17 +43,16 @@ class Window:
         self.counts = self.budget.counts
         self.states = states = len(field.states)
         self.size = states + len(bounds)
-        parameters = system.parameters
-        self.fixed = {name: value for name, value in parameters.items() if name not in bounds}
+        self.fixed = {name: x for name, x in system.parameters.items() if name not in bounds}
         self.names = (*field.states, *field.free)
         if field.derived:
             outputs = [name for name in field.derived if name not in system.states]
             clock = field.states[-1:] if field.is_forced else ()
             self.names = (*system.states, *clock, *outputs, *field.free)
-        self.lower = np.array([-math.inf] * states + [low for low, _ in bounds.values()])
-        self.upper = np.array([math.inf] * states + [high for _, high in bounds.values()])
-        self.guess = np.array([*field.inputs[:states].tolist(), *map(parameters.get, bounds)])
-        corners = np.array([self.lower[states:], self.upper[states:]])
+        lows, highs = [low for low, _ in bounds.values()], [high for _, high in bounds.values()]
+        self.lower = np.array([-math.inf] * states + lows)
+        self.upper = np.array([math.inf] * states + highs)
+        self.guess, corners = field.inputs[field.slots], np.array([lows, highs], float)
         self.scales = Scales(field, self.guess, corners)
         self.widths = self.scales.widths
         self.circles = field.circles
@@ -99,7 +98,7 @@ class Window:
     def roots(self, guesses: Floats, scale: Floats, *methods: int) -> Floats:
         """The equilibria that rows of z lead to by each method, by default Newton's."""
         each = np.array(methods or (NEAREST,)).repeat(len(guesses))
-        repeated = np.concatenate([guesses] * max(len(methods), 1))
+        repeated = np.concatenate([guesses] * len(methods)) if methods else guesses.copy()
         return find_roots(self.field, repeated, each, scale, self.counts)[0]
 
     def table(self, points: Floats) -> Floats:

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from continuation.base.arrays import Floats
 from continuation.base.errors import ModelError
+from continuation.base.threads import SEAT
 from continuation.model import checks
 from continuation.model.codegen.compiled_field import CompiledField
 from continuation.model.codegen.native import NativeFunction
@@ -34,6 +35,7 @@ class VectorField:
         rows, columns: the structural non-zeros of df/dz, sorted by row. Shared: do not change.
         hubs: the states, ordered by how many equations they enter. A voltage comes first.
         lower, upper: the domain of the states, infinite where it is open.
+        spans: (2, n) the low end and the width of each state's domain or circle.
         scales: the typical sizes that the user gave the states, 0 for the others.
         derived: the states that conservation laws removed, then the outputs.
         has_kinks: whether f or its slope may jump as z changes.
@@ -49,6 +51,7 @@ class VectorField:
         self, given: System, system: System, free: tuple[str, ...], compiled: CompiledField
     ) -> None:
         self._compiled, self.system = compiled, system
+        self._kept: dict[Any, Any] = {}
         self.is_forced, self.is_map = given.forcing_period is not None, given.discrete
         self.states, self.free = compiled.states, free
         self.free_slots, self.direction_slot = compiled.free_slots, len(compiled.names)
@@ -58,40 +61,13 @@ class VectorField:
         self.derived, self.has_kinks = compiled.derived, compiled.has_kinks
         self.switch_count = compiled.switch_count
 
-        n, initial = len(self.states), system.initial
-        values = [initial[name] for name in self.states]
-        values += system.parameters.values()
-        if compiled.has_laws:
-            values += initial.values()
-        self.inputs: Floats = np.array(values + [0.0] * (n + len(free)))
-
-        lower, upper = [-np.inf] * n, [np.inf] * n
-        for i, name in enumerate(self.states if system.domain else ()):
-            low, high = system.domain.get(name, (None, None))
-            lower[i] = -np.inf if low is None else low
-            upper[i] = np.inf if high is None else high
-        self.lower: Floats = np.array(lower)
-        self.upper: Floats = np.array(upper)
-        self.scales: Floats = np.array([system.scales.get(name, 0.0) for name in self.states])
-
-        self.circles: Circles | None = None
-        self.claimed = system._named_angles
-        if system.angles:
-            self._put_on_circles(Circles.of(self.states, system.angles, system.domain))
-
-    def _put_on_circles(self, circles: Circles) -> None:
-        columns, given = circles.columns, self.scales[circles.columns]
-        if len(columns) < len(self.system.angles):
-            if not self.claimed:  # a conserved sum leaves them on no circle of their own
-                return
-            angle = next(name for name in self.system.angles if name not in self.states)
-            raise ModelError(
-                f"The angle {angle} is part of a conserved sum. Write the equations in the "
-                "differences of the angles."
-            )
-        self.circles, self.lower[columns], self.upper[columns] = circles, -np.inf, np.inf
-        self.scales[columns] = np.where(given > 0, given, circles.periods / math.tau)
-        self.inputs[: len(self.states)] = circles.wrapped(self.inputs[: len(self.states)])
+        self.claimed, spaces = system._named_angles, system._at_any_parameters
+        if self.states not in spaces:
+            spaces[self.states] = _space_of(system, self.states)
+        start, self.lower, self.upper, self.spans, self.scales, self.circles = spaces[self.states]
+        totals = system.initial.values() if compiled.has_laws else ()
+        direction = [0.0] * len(self.slots)
+        self.inputs: Floats = np.array([*start, *system.parameters.values(), *totals, *direction])
 
     def periods(self) -> Floats:
         """For each state that of its circle, or 0."""
@@ -103,12 +79,17 @@ class VectorField:
         self._compiled.optimize()
 
     def borrow(self, make: Callable[["VectorField"], Room]) -> Room:
-        """Work arrays for this thread until it borrows them again. Making them costs more than a
+        """Work arrays for this task until it borrows them again. Making them costs more than a
         brief kernel does. They have a `model`, whose `inputs` become this field's."""
         rooms: dict[Any, Any] = vars(self._compiled.rooms)
-        room = rooms.get(make) or rooms.setdefault(make, make(self))
+        room = rooms.get(key := (make, SEAT.get())) or rooms.setdefault(key, make(self))
         room.model.inputs[:] = self.inputs
         return room
+
+    def kept(self, make: Callable[["VectorField"], Room]) -> Room:
+        """Work arrays that all problems on this field share, while its code stays the same."""
+        key = make, self._compiled.rooms
+        return self._kept.get(key) or self._kept.setdefault(key, make(self))
 
     @property
     def linearization(self) -> NativeFunction:
@@ -142,6 +123,43 @@ class VectorField:
         values = dict(zip(self._compiled.names, self.inputs, strict=False))
         values.update(zip((*self.states, *self.free), points.T, strict=True))
         return self._compiled.evaluator(values, (len(points),))
+
+
+class _Space(NamedTuple):
+    """The initial states, and the attributes of a field that no parameter changes."""
+
+    start: list[float]
+    lower: Floats
+    upper: Floats
+    spans: Floats
+    scales: Floats
+    circles: Circles | None
+
+
+def _space_of(system: System, states: tuple[str, ...]) -> _Space:
+    start = np.array([system.initial[name] for name in states])
+    domains = [system.domain.get(name, (None, None)) for name in states]
+    lower = np.array([-np.inf if low is None else low for low, _ in domains])
+    upper = np.array([np.inf if high is None else high for _, high in domains])
+    spans = np.array([lower, upper - lower])
+    scales = np.array([system.scales.get(name, 0.0) for name in states])
+    if circles := _circles_of(system, states):
+        columns, start = circles.columns, circles.wrapped(start)
+        lower[columns], upper[columns] = -np.inf, np.inf
+        spans[:, columns] = circles.cuts, circles.periods
+        scales[columns] = np.where(scales[columns] > 0, scales[columns], circles.periods / math.tau)
+    return _Space(start.tolist(), lower, upper, spans, scales, circles)
+
+
+def _circles_of(system: System, states: tuple[str, ...]) -> Circles | None:
+    """A conserved sum leaves its angles on no circle of their own."""
+    lost = [name for name in system.angles if name not in states]
+    if lost and system._named_angles:
+        raise ModelError(
+            f"The angle {lost[0]} is part of a conserved sum. Write the equations in the "
+            "differences of the angles."
+        )
+    return Circles.of(states, system.angles, system.domain) if system.angles and not lost else None
 
 
 def vector_field(given: System, free: tuple[str, ...]) -> VectorField:

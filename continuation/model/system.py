@@ -92,7 +92,7 @@ class System:
     discrete: bool
     _named_angles: Mapping[str, float]
     _formulas: Formulas
-    _values: Floats
+    _at_any_parameters: dict[Any, Any]  # a cache that `with_parameters` passes on
 
     def __init__(
         self,
@@ -391,11 +391,18 @@ class System:
         return printable("\n".join(lines).rstrip())
 
     def _set(self, **mappings: dict[str, Any]) -> None:
-        vars(self).update({name: MappingProxyType(value) for name, value in mappings.items()})
+        own = vars(self)
+        for name, value in mappings.items():
+            own[name] = MappingProxyType(value)
+        own.pop("_values", None)
         if "domain" in mappings:
-            vars(self).pop("angles", None)
-        if "parameters" in mappings:
-            vars(self)["_values"] = np.array(list(self.parameters.values()), dtype=float)
+            own.pop("angles", None)
+        if mappings.keys() != {"parameters"}:
+            own["_at_any_parameters"] = {}
+
+    @cached_property
+    def _values(self) -> Floats:
+        return np.array(list(self.parameters.values()), dtype=float)
 
     def _copy(self, **mappings: dict[str, Any]) -> System:
         copy = object.__new__(type(self))

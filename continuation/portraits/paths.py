@@ -48,13 +48,16 @@ def follow(
             break
         if watch.peaks.lag or integrator.status != RUNNING or integrator.count >= MAX_STEPS:
             break
-    steps, period = watch.steps(), watch.period() if end is None and watch.has_period() else None
+    steps, orbit = watch.steps(), None
     if not integrator.count:
         return Path(_in_time_order(system, np.zeros(1), start[None], direction), None, True)
     times = steps.times if end is None else steps.times[steps.times <= end]
+    if end is None and watch.has_period():
+        last, period = watch.period()
+        orbit = _drawn(system, last, last.times_within(period), size, direction)
     return Path(
         _drawn(system, steps, times, size, direction),
-        None if period is None else _drawn(system, *period, size, direction),
+        orbit,
         escaped=end is None and integrator.status in (ESCAPED, FAILED),
     )
 

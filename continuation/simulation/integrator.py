@@ -58,6 +58,10 @@ class Steps(NamedTuple):
         compiled(_widen, "the envelope", is_brief=True)(self.polynomials, found)
         return found
 
+    def times_within(self, period: float) -> Floats:
+        """Those from 0 to `period`, with both ends, and each only once."""
+        return np.unique(self.times.clip(0.0, period))
+
     def since(self, row: int) -> "Steps":
         return Steps(self.times[row:], self.polynomials[row:])
 

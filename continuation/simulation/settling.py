@@ -38,7 +38,6 @@ class Fate(NamedTuple):
         period: the least period of a cycle.
         peaks: the number of maxima in it, of the state that enters most equations, among
             those that oscillate fastest.
-        times: the integrator's steps over one period, from 0 at such a maximum to `period`.
     """
 
     kind: Kind
@@ -49,7 +48,12 @@ class Fate(NamedTuple):
     motion: Steps | None = None
     period: float = np.nan
     peaks: int = 0
-    times: Floats = np.empty(0)
+
+    @property
+    def times(self) -> Floats:
+        """Of a cycle: the integrator's steps, from 0 at such a maximum to `period`."""
+        assert self.motion is not None
+        return self.motion.times_within(self.period)
 
     def samples(self) -> Floats:
         """Of the states (samples, states), after the transient."""
@@ -134,11 +138,9 @@ def _fate(kind: Kind, used: int, last: Floats, watch: Watch) -> Fate:
         point = watch.rest.point.copy()
         return Fate(kind, used, last, point, point)
     if kind == "cycle":
-        orbit, times = watch.period()
+        orbit, period = watch.period()
         lowest, highest = orbit.envelope(state)
-        return Fate(
-            kind, used, last, lowest, highest, orbit, times.item(-1), watch.peaks.lag, times
-        )
+        return Fate(kind, used, last, lowest, highest, orbit, period, watch.peaks.lag)
     steps = watch.steps()
     late = steps.since(max(0, len(steps.polynomials) - watch.integrator.count * 2 // 3))
     lowest, highest = late.envelope(state)

@@ -107,15 +107,13 @@ class Watch:
         lag = self.peaks.lag
         return lag > 0 and self.peaks.times.item(-1 - lag) >= self._times.item(0)
 
-    def period(self) -> tuple[Steps, Floats]:
-        """The steps over the last period, and their times within it."""
+    def period(self) -> tuple[Steps, float]:
+        """The steps over the last period, timed from its start, and its length."""
         steps, times = self.steps(), self.peaks.times
         begin, end = times.item(-1 - self.peaks.lag), times.item(-1)
         first, last = steps.times.searchsorted((begin, end), side="right").tolist()
         times = steps.times[first - 1 : last + 1] - begin
-        within = times.clip(0.0, end - begin)
-        is_new = np.concatenate([[True], within[1:] > within[:-1]])
-        return Steps(times, steps.polynomials[first - 1 : last].copy()), within[is_new]
+        return Steps(times, steps.polynomials[first - 1 : last].copy()), end - begin
 
     def _since(self, row: int) -> Steps:
         kept = self._counts.item(_KEPT)

@@ -48,7 +48,8 @@ class Tally:
 
 
 def block_sums(entries: np.ndarray, length: int) -> list[int]:
-    return [zlib.crc32(entries[i : i + length].tobytes()) for i in range(0, len(entries), length)]
+    blocks = (entries[i : i + length] for i in range(0, len(entries), length))
+    return [zlib.crc32(np.ascontiguousarray(block)) for block in blocks]  # type: ignore[arg-type]
 
 
 def all_sums(tallies: Mapping[str, Tally]) -> np.ndarray:

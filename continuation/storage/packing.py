@@ -7,8 +7,9 @@ where each record's share begins.
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,14 +83,22 @@ class Batch(NamedTuple):
     tables: Tables
 
 
-def pack(diagrams: Iterable[tuple[int, Records]]) -> Tables:
-    """Each diagram is its row number and its records."""
-    groups: dict[Schema, list[Entry]] = defaultdict(list)
-    for row, records in diagrams:
+class Packer:
+    """It keeps the arrays of records, but not the records, which would busy the collector."""
+
+    def __init__(self) -> None:
+        self._entries: dict[Schema, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
+
+    def add(self, row: int, records: Records) -> None:
         for section in SECTIONS:
             for position, record in enumerate(getattr(records, section)):
-                groups[_schema(section, record)].append(Entry(row, position, record))
-    return {schema: _columns(schema, entries) for schema, entries in groups.items()}
+                entries = self._entries[_schema(section, record)]
+                entries["row"].append(row)
+                entries["position"].append(position)
+                (_add_range if section == UNRESOLVED else _add_solutions)(entries, record)
+
+    def tables(self) -> Tables:
+        return {schema: _columns(schema, entries) for schema, entries in self._entries.items()}
 
 
 def concatenate(parts: Sequence[Columns]) -> Columns:
@@ -101,14 +110,14 @@ def concatenate(parts: Sequence[Columns]) -> Columns:
 def pack_outcomes(outcomes: Mapping[int, Outcome], work: Sequence[Work]) -> Columns:
     """`work` is in the order of `outcomes`."""
     reports = [
-        {name: value for name, value in zip(Outcome._fields, outcome, strict=True) if value}
+        any(outcome) and {name: value for name, value in outcome._asdict().items() if value}
         for outcome in outcomes.values()
     ]
     return {
         "row": np.array(list(outcomes), np.int64),
         "failed": np.array([bool(outcome.failure) for outcome in outcomes.values()], bool),
         **_pack_json("report", reports),
-        **{WORK + name: np.array([row[name] for row in work], np.int64) for name in Work()},
+        **{WORK + name: np.array([*map(attrgetter(name), work)], np.int64) for name in Work()},
     }
 
 
@@ -203,39 +212,51 @@ def _orbits_of(record: Branch | Point) -> Sequence[Orbit]:
     return () if record.cycle is None else (record.cycle,)
 
 
-def _columns(schema: Schema, entries: list[Entry]) -> Columns:
-    rows, positions, records = zip(*entries, strict=True)
-    columns: Columns = {"row": np.array(rows, np.int64), "position": np.array(positions, np.int64)}
+def _add_solutions(entries: dict[str, list[Any]], record: Branch | Point) -> None:
+    entries["fixed"] += record.fixed.values()
+    entries["values"].append(record.values)
+    for name, detail in record.details.items():
+        entries[DETAILS + name].append(detail)
+    if isinstance(record, Branch):
+        entries["ends"] += record.ends
+        entries["notes"].append(record.notes)
+    for orbit in _orbits_of(record):
+        entries["orbit_t"].append(orbit.t)
+        entries["orbit_values"].append(orbit.values)
+
+
+def _add_range(entries: dict[str, list[Any]], part: Unresolved) -> None:
+    entries["range"].append((part.low, part.high))
+    for name in ENVELOPE:
+        entries[name].append(getattr(part, name))
+
+
+def _columns(schema: Schema, entries: dict[str, list[Any]]) -> Columns:
+    columns: Columns = {name: np.array(entries[name], np.int64) for name in ("row", "position")}
     if schema.section == UNRESOLVED:
-        return columns | _range_columns(records)
+        columns |= {
+            "range": np.array(entries["range"], float),
+            "length": _lengths(entries["values"]),
+        }
+        return columns | {name: np.concatenate(entries[name], dtype=float) for name in ENVELOPE}
+    count = len(entries["row"])
     join: Any = np.concatenate if schema.section == BRANCHES else np.array
-    columns |= {
-        "fixed": np.array([[*record.fixed.values()] for record in records], float),
-        "values": join([record.values for record in records], dtype=float),
-    }
+    columns["fixed"] = np.array(entries["fixed"], float).reshape(count, len(schema.fixed_names))
+    columns["values"] = join(entries["values"], dtype=float)
     for name, _, _ in schema.details:
-        columns[DETAILS + name] = join([record.details[name] for record in records])
+        columns[DETAILS + name] = join(entries[DETAILS + name])
     if schema.section == BRANCHES:
-        columns["length"] = np.array([len(record) for record in records], np.int64)
-        columns["ends"] = np.array([[*map(str, record.ends)] for record in records], END_TYPE)
-        columns |= _pack_json("notes", [record.notes for record in records])
+        columns["length"] = _lengths(entries["values"])
+        columns["ends"] = np.array([*map(str, entries["ends"])], END_TYPE).reshape(count, 2)
+        columns |= _pack_json("notes", entries["notes"])
     if schema.orbit_names:
-        orbits = [orbit for record in records for orbit in _orbits_of(record)]
-        columns["orbit_length"] = np.array([len(orbit) for orbit in orbits], np.int64)
-        columns["orbit_t"] = np.concatenate([orbit.t for orbit in orbits])
-        columns["orbit_values"] = np.concatenate([orbit.values for orbit in orbits])
+        columns["orbit_length"] = _lengths(entries["orbit_t"])
+        columns |= {name: np.concatenate(entries[name]) for name in ("orbit_t", "orbit_values")}
     return columns
 
 
-def _range_columns(ranges: Sequence[Unresolved]) -> Columns:
-    return {
-        "range": np.array([(part.low, part.high) for part in ranges], float),
-        "length": np.array([len(part.values) for part in ranges], np.int64),
-        **{
-            name: np.concatenate([getattr(part, name) for part in ranges], dtype=float)
-            for name in ENVELOPE
-        },
-    }
+def _lengths(arrays: Sequence[Sized]) -> Ints:
+    return np.array([*map(len, arrays)], np.int64)
 
 
 def _unpack_orbits(
@@ -260,7 +281,7 @@ def _pack_json(name: str, values: Sequence[Any]) -> Columns:
     encoded = [json.dumps(value).encode() if value else b"" for value in values]
     return {
         name: np.frombuffer(b"".join(encoded), np.uint8),
-        f"{name}_length": np.array([len(item) for item in encoded], np.int64),
+        f"{name}_length": _lengths(encoded),
     }
 
 

@@ -18,9 +18,9 @@ from continuation.storage.header import Header, to_json
 from continuation.storage.packing import (
     DETAILS,
     SECTIONS,
+    Packer,
     Records,
     Schema,
-    pack,
     unpack,
 )
 from continuation.storage.writer import Writer
@@ -80,11 +80,11 @@ def read_diagrams(
 
 
 def write_diagram(path: Path, header: Header, records: Records, work: Work) -> None:
-    buffer = io.BytesIO()
-    records = replace(records, points=[*map(_with_form_as_details, records.points)])
+    buffer, packer = io.BytesIO(), Packer()
+    packer.add(0, replace(records, points=[*map(_with_form_as_details, records.points)]))
     with container.creating(buffer, header) as writer:
         writer.annotate("", {"work": to_json(work)})
-        for schema, columns in pack([(0, records)]).items():
+        for schema, columns in packer.tables().items():
             writer.append(new_table(writer, schema), columns)
     container.save(path, buffer.getvalue())
 

@@ -34,6 +34,8 @@ from continuation.storage.record_tables import new_table, tables_of
 from continuation.storage.safe_files import JournalledFile
 from continuation.storage.writer import Writer
 
+CACHE_BYTES = 1 << 20  # for each column, of which only the last chunk is written again
+
 
 def empty_sweep(header: Header, over: Mapping[str, Floats]) -> bytes:
     """The content of a file in which no row is finished yet."""
@@ -127,7 +129,7 @@ class SweepWriter:
         name = self._target if isinstance(self._target, Path) else container.IN_MEMORY
         size = stream.seek(0, io.SEEK_END)
         with container.damage_explained(name):
-            file = h5py.File(stream, "r+", libver=container.HDF5_VERSIONS)
+            file = h5py.File(stream, "r+", libver=container.HDF5_VERSIONS, rdcc_nbytes=CACHE_BYTES)
             self._file = self._resources.enter_context(file)
             with container.checked(file, name, size, again=True) as contents:
                 self.finished = read_finished(contents)

@@ -12,19 +12,30 @@ import numpy as np
 from continuation.base.arrays import Floats, Ints
 from continuation.base.errors import ModelError
 from continuation.display.progress import in_batch
+from continuation.sweeps.convoy import share_thread
 from continuation.sweeps.meter import Meter
 from continuation.sweeps.pools import pool_of
 
 # Long enough to hide the cost of a task and of a write; short enough to lose little in a crash.
-TARGET_SECONDS = 0.25
+TARGET_SECONDS = 0.5
 # A batch whose rows prove slower than expected hands the rest back.
 LONGEST_SECONDS = 1.0
-MOST_ROWS = 256
+MOST_ROWS = 512
 BATCHES_PER_WORKER = 2
 WARMING_ROWS = 8  # their times include loading and compiling
 SECONDS_BETWEEN_REPORTS = 0.25
 
 Result = TypeVar("Result", covariant=True)
+
+
+class Collector(Protocol[Result]):
+    """Of the rows of one batch."""
+
+    def add(self, row: int, result: Any) -> None:
+        """The result of a row that raised is a `ModelError`."""
+
+    def result(self) -> Result:
+        """What to send back."""
 
 
 class Job(Protocol[Result]):
@@ -33,11 +44,14 @@ class Job(Protocol[Result]):
     is_self_contained: ClassVar[bool]
     """Whether it runs none of the user's code, and so does the same in any process."""
 
+    @property
+    def rows_at_once(self) -> int:
+        """How many may take turns on one thread. More than 1 must suit `share_thread`."""
+
     def compute(self, parameters: dict[str, float], check: Callable[[str], None]) -> Any:
         """One row. Long work should call `check` now and then, which raises to abandon it."""
 
-    def collect(self, results: dict[int, Any]) -> Result:
-        """What to send back for a batch. The result of a row that raised is a `ModelError`."""
+    def collector(self) -> Collector[Result]: ...
 
 
 class Abandoned(BaseException):
@@ -116,17 +130,28 @@ def _next_size(report: Report[Any]) -> int:
 def _run_batch(
     job: Job[Result], rows: list[int], columns: dict[str, Floats], signal: StopSignal
 ) -> Report[Result]:
-    start = monotonic()
-    results, failed = {}, 0
-    for row, *values in zip(rows, *(column.tolist() for column in columns.values()), strict=True):
-        signal.check()
-        try:
-            with in_batch():
-                results[row] = job.compute(dict(zip(columns, values, strict=True)), signal.check)
-        except Exception as error:  # whatever befalls one row, the others go on
-            known = isinstance(error, ModelError)
-            results[row] = ModelError(str(error) if known else f"{type(error).__name__}: {error}")
-            failed += 1
-        if monotonic() - start > LONGEST_SECONDS:
-            break
-    return Report(len(results), failed, monotonic() - start, job.collect(results))
+    """Rows are begun in their order, and each that is begun is finished."""
+    start, collector = monotonic(), job.collector()
+    values, begun, failed = np.column_stack([*columns.values()]), 0, 0
+
+    def take_rows() -> None:
+        nonlocal begun, failed
+        with in_batch():
+            while begun < len(rows) and not (begun and monotonic() - start > LONGEST_SECONDS):
+                signal.check()
+                place, begun = begun, begun + 1
+                parameters = dict(zip(columns, values[place].tolist(), strict=True))
+                result = _compute(job, parameters, signal)
+                failed += isinstance(result, ModelError)
+                collector.add(rows[place], result)
+
+    share_thread(take_rows, min(job.rows_at_once, len(rows)))
+    return Report(begun, failed, monotonic() - start, collector.result())
+
+
+def _compute(job: Job[Result], parameters: dict[str, float], signal: StopSignal) -> Any:
+    try:
+        return job.compute(parameters, signal.check)
+    except Exception as error:  # whatever befalls one row, the others go on
+        known = isinstance(error, ModelError)
+        return ModelError(str(error) if known else f"{type(error).__name__}: {error}")

@@ -62,12 +62,24 @@ class _Call:
     function: Callable[[System], Any]
     system: System
     is_self_contained: ClassVar[bool] = False
+    rows_at_once = 1  # the user's function may hold a lock, or keep something for its thread
 
     def compute(self, parameters: dict[str, float], check: Callable[[str], None]) -> Any:
         return self.function(self.system.with_parameters(**parameters))
 
-    def collect(self, results: dict[int, Any]) -> dict[int, Any]:
-        return results
+    def collector(self) -> "_Values":
+        return _Values()
+
+
+class _Values:
+    def __init__(self) -> None:
+        self._by_row: dict[int, Any] = {}
+
+    def add(self, row: int, result: Any) -> None:
+        self._by_row[row] = result
+
+    def result(self) -> dict[int, Any]:
+        return self._by_row
 
 
 def count_rows(columns: Mapping[str, Floats]) -> int:

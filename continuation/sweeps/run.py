@@ -20,16 +20,19 @@ from continuation.diagrams.diagram import Diagram
 from continuation.diagrams.request import checked_options
 from continuation.diagrams.tracing import check_request, compute_diagram
 from continuation.display.progress import Progress
-from continuation.exploration.options import Options
+from continuation.engine.linalg.spectrum import LARGEST_WITHOUT_LAPACK
+from continuation.exploration.options import Options, Settings
 from continuation.model.system import System
 from continuation.results.work import Work
 from continuation.storage.header import SWEEP, Header, describe
-from continuation.storage.packing import Batch, Outcome, Records, pack, pack_outcomes
+from continuation.storage.packing import Batch, Outcome, Packer, Records, pack_outcomes
 from continuation.sweeps.batches import run_batches
 from continuation.sweeps.meter import metered
 from continuation.sweeps.pools import check_executor
 from continuation.sweeps.result import Sweep
 from continuation.sweeps.rows import checked_over, count_rows
+
+SEATS = 24  # fewer make the turns too short, and more do not fit a core's cache
 
 
 def sweep(
@@ -98,26 +101,42 @@ class _Trace:
     options: Options
     is_self_contained: ClassVar[bool] = True
 
+    @property
+    def rows_at_once(self) -> int:
+        """A larger model spends little time in Python, and its kernels may call back.
+
+        A forcing adds a state, and a simulation has two for each angle.
+        """
+        return SEATS if 2 * (len(self.system.states) + 1) <= LARGEST_WITHOUT_LAPACK else 1
+
     def compute(self, parameters: dict[str, float], check: Callable[[str], None]) -> Diagram:
         member = self.system.with_parameters(**parameters)
         return compute_diagram(member, self.bounds, self.options, check)
 
-    def collect(self, results: dict[int, Diagram | ModelError]) -> Batch:
-        outcomes = {row: self._outcome(result) for row, result in results.items()}
-        diagrams = (
-            (row, Records(list(result.branches), result.points(), list(result.unresolved)))
-            for row, result in results.items()
-            if isinstance(result, Diagram)
-        )
-        work = [one.work if isinstance(one, Diagram) else Work() for one in results.values()]
-        return Batch(pack_outcomes(outcomes, work), pack(diagrams))
+    def collector(self) -> "_Collector":
+        return _Collector(self.options.settings())
 
-    def _outcome(self, result: Diagram | ModelError) -> Outcome:
+
+class _Collector:
+    def __init__(self, shared_settings: Settings) -> None:
+        self._shared_settings, self._packer = shared_settings, Packer()
+        self._outcomes: dict[int, Outcome] = {}
+        self._work: list[Work] = []
+
+    def add(self, row: int, result: Diagram | ModelError) -> None:
         if isinstance(result, ModelError):
-            return Outcome(failure=str(result) or "No reason was given.")
-        shared = self.options.settings()
-        own = {name: value for name, value in result.settings.items() if name not in shared}
-        return Outcome(warnings=result.failures(), settings=own)
+            outcome, work = Outcome(failure=str(result) or "No reason was given."), Work()
+        else:
+            own = {k: v for k, v in result.settings.items() if k not in self._shared_settings}
+            outcome, work = Outcome("", tuple(result.failures()), own), result.work
+            self._packer.add(
+                row, Records([*result.branches], result.points(), [*result.unresolved])
+            )
+        self._outcomes[row] = outcome
+        self._work.append(work)
+
+    def result(self) -> Batch:
+        return Batch(pack_outcomes(self._outcomes, self._work), self._packer.tables())
 
 
 def _fill(

@@ -79,16 +79,26 @@ class Collocation(NamedTuple):
     group: _Group
 
 
-def make_collocation(field: VectorField, mesh: Floats, sizes: Floats) -> Collocation:
-    states, intervals, width = len(field.states), len(mesh) - 1, len(sizes) + 2
-    model, stages = (
-        make_model(field),
-        _stages(states, field.rows.tobytes(), field.columns.tobytes()),
-    )
-    parts = -(-width // TOGETHER)
-    lengths = NODE_COUNT * states, len(stages.slopes), STAGES * states, parts * TOGETHER
+Workspace = tuple[Model, _Stages, _Group]
+"""The parts of a `Collocation` that depend on no mesh, and keep nothing between two calls."""
+
+
+def make_workspace(field: VectorField) -> Workspace:
+    states, model = len(field.states), make_model(field)
+    stages = _stages(states, field.rows.tobytes(), field.columns.tobytes())
+    causes = -(-(len(field.slots) + 2) // TOGETHER) * TOGETHER
+    lengths = NODE_COUNT * states, len(stages.slopes), STAGES * states, causes
     group = _Group(make_lane_model(field, model), *lane_vectors(*lengths))
     group.causes.fill(0.0)
+    return model, stages, group
+
+
+def make_collocation(
+    field: VectorField, mesh: Floats, sizes: Floats, workspace: Workspace | None = None
+) -> Collocation:
+    states, intervals, width = len(field.states), len(mesh) - 1, len(sizes) + 2
+    model, stages, group = workspace or make_workspace(field)
+    parts = len(group.causes) // TOGETHER
     return Collocation(
         model,
         mesh[1:] - mesh[:-1],

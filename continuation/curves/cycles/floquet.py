@@ -22,6 +22,7 @@ from continuation.engine.jit.kernels import kernel
 from continuation.engine.jit.simd import LANES, lane_of, where
 from continuation.engine.linalg.dense import EPSILON, bounded_product, clear, copy, dot, eliminate
 from continuation.engine.linalg.spectrum import Eigensolver, find_eigenvalues, make_eigensolver
+from continuation.model.field import VectorField
 
 TINY = sys.float_info.min
 MAX_LOG = 600.0  # multipliers are cut off at this power of e, short of overflow
@@ -40,10 +41,15 @@ class Floquet(NamedTuple):
     multipliers: Floats  # (states, 2): real and imaginary; the trivial, then by falling modulus
 
 
-def make_floquet(intervals: int, states: int) -> Floquet:
-    return Floquet(
-        np.empty((intervals, states, states)),
-        np.empty((intervals, states)),
+def make_floquet(field: VectorField, intervals: int) -> Floquet:
+    states = len(field.states)
+    flows, directions = np.empty((intervals, states, states)), np.empty((intervals, states))
+    return Floquet(flows, directions, *field.kept(_make_workspace))
+
+
+def _make_workspace(field: VectorField) -> tuple[Floats, Floats, Eigensolver, Floats]:
+    states = len(field.states)
+    return (
         np.empty((2, states, states)),
         np.empty((2 * states - 2, 3 * states - 3)),
         make_eigensolver(states),

@@ -1,4 +1,4 @@
-"""The error of a mesh, a better mesh, and an orbit's values on it."""
+"""The error of a mesh, and a better mesh."""
 
 import math
 from typing import NamedTuple
@@ -11,17 +11,14 @@ from continuation.curves.cycles.gauss import (
     COEFFICIENTS,
     DERIVATIVE_FACTOR,
     ERROR_CONSTANT,
-    EVEN_VALUES,
     NODE_COUNT,
-    NODES,
     STAGES,
-    node_weights,
 )
 from continuation.curves.model import Model, evaluate_model, make_model
 from continuation.curves.stability import jacobian_eigenvalues
 from continuation.engine.buffer import HEADROOM, SAFETY
 from continuation.engine.jit.kernels import compiled, kernel
-from continuation.engine.jit.simd import LANES, lane_of
+from continuation.engine.jit.simd import LANES
 from continuation.engine.linalg.dense import copy, dot
 from continuation.engine.linalg.spectrum import Eigensolver, forget_last_matrix, make_eigensolver
 from continuation.model.field import VectorField
@@ -96,7 +93,7 @@ def better_mesh(
     nodes, widths = point[:start].reshape(intervals, NODE_COUNT, states), mesh[1:] - mesh[:-1]
     measures, totals = np.empty((3, intervals)), np.empty(intervals + 1)
     period = math.exp(point[start]) if rates else 0.0
-    compiled(_count_intervals, "the mesh adaptation", is_brief=True)(
+    compiled(_count_intervals, "the mesh adaptation")(
         field.borrow(_make_gauge),
         nodes,
         point[start + 1 :],
@@ -182,67 +179,3 @@ def _measure(gauge: _Gauge, nodes: Floats, widths: Floats, sizes: Floats, measur
                     measures[2, j] = rate
                 if rate > measures[1, j] and pairs[k] > -abs(pairs[k + 1]):
                     measures[1, j] = rate
-
-
-def node_times(mesh: Floats) -> Floats:
-    """Shape (intervals, NODE_COUNT)."""
-    return mesh[:-1, None] + (mesh[1:] - mesh[:-1])[:, None] * NODES
-
-
-def resample(vectors: Floats, states: int, mesh: Floats, new_mesh: Floats) -> Floats:
-    """Rows of unknowns, moved to another mesh."""
-    times, start = node_times(new_mesh).ravel(), (len(mesh) - 1) * NODE_COUNT * states
-    moved = np.empty((len(vectors), len(times) * states + vectors.shape[1] - start))
-    moved[:, len(times) * states :] = vectors[:, start:]
-    compiled(_sample, "the orbit's samples", is_brief=True)(vectors, states, mesh, times, moved)
-    return moved
-
-
-def states_at(vectors: Floats, states: int, mesh: Floats, times: Floats) -> Floats:
-    """Of rows of unknowns, at these fractions of the period. Shape (rows, times, states)."""
-    found, vectors = np.empty((len(vectors), len(times) * states)), np.ascontiguousarray(vectors)
-    compiled(_sample, "the orbit's samples", is_brief=True)(vectors, states, mesh, times, found)
-    return found.reshape(len(vectors), len(times), states)
-
-
-@kernel
-def _sample(vectors: Floats, states: int, mesh: Floats, times: Floats, found: Floats) -> None:
-    """Start each row of `found` with the states at the `times`, which mostly rise."""
-    j = 0
-    for k in range(len(times)):
-        while j > 0 and times[k] < mesh[j]:
-            j -= 1
-        while j < len(mesh) - 2 and times[k] >= mesh[j + 1]:
-            j += 1
-        weights = node_weights((times[k] - mesh[j]) / (mesh[j + 1] - mesh[j]))
-        for row in range(len(vectors)):
-            for i in range(states):
-                first = j * NODE_COUNT * states + i
-                total = vectors[row, first]
-                for node in range(1, NODE_COUNT):
-                    rise = vectors[row, first + node * states] - vectors[row, first]
-                    total += lane_of(weights, node) * rise
-                found[row, k * states + i] = total
-
-
-def even_samples(points: Floats, mesh: Floats, states: int) -> Floats:
-    """The states of rows of unknowns, of shape (rows, samples, states) as an `Orbit` holds them."""
-    samples = np.empty((len(points), (len(mesh) - 1) * STAGES + 1, states))
-    sample = compiled(_sample_evenly, "the orbit's samples", is_brief=True)
-    sample(np.ascontiguousarray(points), samples)
-    return samples
-
-
-@kernel
-def _sample_evenly(points: Floats, samples: Floats) -> None:
-    intervals, states = samples.shape[1] // STAGES, samples.shape[2]
-    for row in range(len(points)):
-        for j in range(intervals):
-            for i in range(states):
-                for k in range(NODE_COUNT):  # the next interval overwrites the last
-                    total = 0.0
-                    for node in range(NODE_COUNT):
-                        total += (
-                            EVEN_VALUES[k, node] * points[row, (j * NODE_COUNT + node) * states + i]
-                        )
-                    samples[row, j * STAGES + k, i] = total

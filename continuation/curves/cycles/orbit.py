@@ -15,6 +15,7 @@ from continuation.curves.cycles.collocation import (
     Collocation,
     condense,
     make_collocation,
+    make_workspace,
     scalar_start,
 )
 from continuation.curves.cycles.corners import Corners, cross_corners, make_corners
@@ -64,13 +65,13 @@ def make_orbit_system(
     """
     states, intervals = len(field.states), len(mesh) - 1
     shift = np.zeros(states) if shift is None else shift
-    collocation = make_collocation(field, mesh, sizes)
+    collocation = make_collocation(field, mesh, sizes, field.kept(make_workspace))
     orbit = OrbitSystem(
         collocation,
         make_corners(field, collocation, shift),
         Periodic(shift) if conditions is None else conditions,
         make_cyclic_solver(intervals, states, 1 + len(field.free)),
-        make_floquet(intervals, states),
+        make_floquet(field, intervals),
         metric,
         np.array([math.nan]),
         np.empty(states),
@@ -80,6 +81,22 @@ def make_orbit_system(
         min_amplitude,
     )
     return *_orbit_metric(mesh, sizes, metric), orbit
+
+
+def orbit_sizes(metric: Metric, nodes: Floats) -> Floats:
+    """The scale of z, for the largest value that each state takes among `nodes` (count, states)."""
+    sizes = metric.typical[: nodes.shape[1] + metric.parameters].copy()
+    compiled(_add_magnitudes, "the orbit's metric", is_brief=True)(nodes, sizes)
+    return sizes
+
+
+@kernel
+def _add_magnitudes(nodes: Floats, sizes: Floats) -> None:
+    for i in range(nodes.shape[1]):
+        largest = 0.0
+        for k in range(len(nodes)):
+            largest = abs(nodes[k, i]) if abs(nodes[k, i]) > largest else largest
+        sizes[i] += largest
 
 
 def _orbit_metric(mesh: Floats, sizes: Floats, metric: Metric) -> tuple[Floats, Floats]:

@@ -19,11 +19,10 @@ from continuation.curves.normal_forms.null_vectors import NullVectors, fill_shif
 from continuation.engine.buffer import HEADROOM, ROUNDING
 from continuation.engine.jit.foreign import evaluate
 from continuation.engine.jit.kernels import kernel
-from continuation.engine.linalg.ring import factorize, solve_right
+from continuation.engine.linalg.ring import COMPLEX, factorize, solve_right
 from continuation.model.codegen.native import NativeFunction
 from continuation.model.field import VectorField
 
-COMPLEX = 1.0  # the kappa for which the ring is the complex numbers
 # 6 C(q, q, q*) is the sum of weight * C(v, v, v), with v = x Re q + y Im q, over (x, y, weight).
 POLARIZATION = (
     (1.0, 0.0, 4.0 + 0.0j),

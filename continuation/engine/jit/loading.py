@@ -4,6 +4,7 @@ import ctypes
 import pickle
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from contextvars import ContextVar
 from typing import Any, NamedTuple, NoReturn
 
 from continuation.base.errors import ModelError
@@ -12,8 +13,11 @@ from continuation.model.codegen import c_library, object_code
 
 ENTRANCE = "enter"
 # Places in the tuple that the entrance gets as its `self`.
-REFUSAL, RAISER, IS_BRIEF, FIRST_CLASS = range(4)
+REFUSAL, RAISER, IS_BRIEF, DELEGATE, FIRST_CLASS = range(5)
 _METH_VARARGS = 1
+
+WAIT_FOR_CALL: ContextVar[Callable[[int, int], object] | None] = ContextVar("wait", default=None)
+"""Takes the addresses of a kernel and of its arguments, and returns once it has been run."""
 
 
 class KernelCode(NamedTuple):
@@ -50,8 +54,15 @@ class LoadedKernel:
 
     def expecting(self, classes: Sequence[type], is_brief: bool) -> Callable[..., Any]:
         """The kernel, which returns NotImplemented for arguments of another signature."""
-        constants = (NotImplemented, _raise, is_brief, *classes)
+        constants = (NotImplemented, _raise, is_brief, _delegate, *classes)
         return _new_function(ctypes.addressof(self._definition), constants, None)
+
+
+def _delegate(function: int, frame: int) -> bool:
+    """False if the entrance has to make the call itself."""
+    if wait_for_call := WAIT_FOR_CALL.get():
+        wait_for_call(function, frame)
+    return wait_for_call is not None
 
 
 def _raise(pickled: bytes) -> NoReturn:

@@ -10,6 +10,8 @@ import math
 from continuation.base.arrays import Complexes, Ints
 from continuation.engine.jit.kernels import kernel
 
+COMPLEX = 1.0  # the kappa for which the ring is the complex numbers
+
 
 @kernel
 def times(left: complex, right: complex, kappa: float) -> complex:

@@ -7,13 +7,33 @@ them at once, side by side in SIMD lanes. If they come out distinct, none was lo
 
 import math
 
+import numpy as np
+
 from continuation.base.arrays import Floats
-from continuation.engine.jit.kernels import kernel
+from continuation.engine.jit.kernels import compiled, kernel
 from continuation.engine.linalg.dense import EPSILON
 
-# The rows of a work array of shape (5 or more, n). COUPLING[i] joins row i to the row before.
-DIAGONAL, COUPLING, _RECIPROCAL, _TERM, _SUM = range(5)
+# The rows of a work array of shape (WORK_ROWS, n). COUPLING[i] joins row i to the row before.
+DIAGONAL, COUPLING, _RECIPROCAL, _TERM, _SUM, WORK_ROWS = range(6)
 MAX_ITERATIONS = 8  # guesses that need more are left to LAPACK
+
+
+def tridiagonal_eigenvalues(matrix: Floats, values: Floats) -> bool:
+    """Replace the guesses in `values` (n,). False if `matrix` (n, n) does not have this form."""
+    work = np.empty((WORK_ROWS, len(values)))
+    has_form, is_solved = compiled(_solve, "the tridiagonal eigenvalues")(matrix, work, values)
+    if is_solved or not has_form:
+        return is_solved
+    from scipy.linalg.lapack import dsterf
+
+    values[::-1], failure = dsterf(work[DIAGONAL], np.sqrt(work[COUPLING, 1:]))
+    return not failure
+
+
+@kernel
+def _solve(matrix: Floats, work: Floats, values: Floats) -> tuple[bool, bool]:
+    has_form = read_tridiagonal(matrix, work)
+    return has_form, has_form and improve_eigenvalues(work, values)
 
 
 @kernel

@@ -3,14 +3,13 @@ settle is named."""
 
 import bisect
 import math
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
 from continuation.base.arrays import Floats
-from continuation.curves.chords import has_chord_through
+from continuation.curves.chords import Extent, has_chord_through
 from continuation.curves.cycles.curve import ACCURACY
-from continuation.engine.buffer import HEADROOM
 from continuation.engine.generic import GOLDEN, generic_fractions
 from continuation.exploration.audit.coverage import (
     Interval,
@@ -37,6 +36,7 @@ class Audit:
         self._explorer, self._window = explorer, explorer.window
         ((self._name, self._bounds),) = explorer.window.bounds.items()
         self._width = float(explorer.window.widths[0])
+        self._finest = ACCURACY.resolution * explorer.window.scales.at_guess
         self._samples: list[Sample] = []
         self._branches: list[Branch] = []
         self._known_gaps: list[Interval] = [self._bounds]  # between those branches
@@ -45,11 +45,13 @@ class Audit:
     def survey(self, until: float, count: int = SURVEYED) -> None:
         """Look all over the window, between the special points of equilibria too."""
         (low, high), specials = self._bounds, self._explorer.specials
-        edges = np.unique([low, high, *(s.point.values[-1] for s in specials if not s.point.cycle)])
-        widest = np.argsort(-np.diff(edges))[: count // 2]
-        between = edges[widest] + (1.0 - GOLDEN) * np.diff(edges)[widest]
-        spread = low + self._width * np.append(generic_fractions(count - 2), (OFFSET, 1 - OFFSET))
-        for number, value in enumerate([*between.tolist(), *spread.tolist()]):
+        edges = sorted(
+            {low, high, *(s.point.values.item(-1) for s in specials if not s.point.cycle)}
+        )
+        widest = sorted(pairwise(edges), key=lambda ends: ends[0] - ends[1])[: count // 2]
+        between = [left + (1.0 - GOLDEN) * (right - left) for left, right in widest]
+        fractions = [*generic_fractions(count - 2).tolist(), OFFSET, 1 - OFFSET]
+        for number, value in enumerate(between + [low + self._width * f for f in fractions]):
             if self._window.budget.spent < until:
                 self._visit(value, others=3 if number < len(between) + count // 4 else 0)
 
@@ -144,16 +146,13 @@ class Audit:
         """Whether a stable chord of a branch passes the extremes and the period of a fate."""
         self._update()
         is_cycle = fate.kind == "cycle"
-        scalars = math.log(fate.period) if is_cycle else 0.0, fate.state.item(-1)
-        wanted = np.concatenate([fate.lowest, fate.highest, scalars])
-        spans = fate.highest - fate.lowest + np.abs(fate.highest) / HEADROOM
-        slack = spans / HEADROOM + ACCURACY.resolution * self._window.scales.at_guess[:-1]
-        slack = np.concatenate([slack, slack, [1 / HEADROOM]])
-        return any(
-            has_chord_through(table, np.ascontiguousarray(branch.stable), wanted, slack)
-            for branch, table in zip(self._branches, self._tables, strict=True)
-            if bool(branch.orbits) == is_cycle
-        )
+        log_period = math.log(fate.period) if is_cycle else 0.0
+        extent = Extent(fate.lowest, fate.highest, log_period, fate.state.item(-1))
+        for branch, table in zip(self._branches, self._tables, strict=True):
+            is_kin = bool(branch.orbits) == is_cycle
+            if is_kin and has_chord_through(table, branch.stable, extent, self._finest):
+                return True
+        return False
 
     def _sample(self, fate: Fate) -> Sample:
         """For a fate that the diagram does not account for."""

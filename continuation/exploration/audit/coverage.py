@@ -1,7 +1,7 @@
 """Which parts of the window the samples and the stable branches leave open."""
 
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ class Sample(NamedTuple):
 
 
 def gaps_between(stable: list[Interval], window: Interval, narrowest: float) -> list[Interval]:
-    edges = [window[0], *np.ravel(stable).tolist(), window[1]]
+    edges = [window[0], *chain(*stable), window[1]]
     return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a > narrowest]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from continuation.base.arrays import Floats
 from continuation.curves.cycles.mesh import MAX_INTERVALS, MIN_INTERVALS
-from continuation.curves.model import jacobian_at
+from continuation.curves.equilibria.modes import unstable_direction
 from continuation.engine.generic import GOLDEN, generic_vectors
 from continuation.engine.jit.simd import LANES
 from continuation.engine.segments import Solution
@@ -63,7 +63,7 @@ def _spirals_into(window: Window, earlier: Fate, later: Fate, sizes: Floats) -> 
     middle = np.append(0.5 * (later.lowest + later.highest), later.state[-1])
     for root in window.roots(middle[None], sizes):
         is_inside = np.all((later.lowest <= root[:-1]) & (root[:-1] <= later.highest))
-        if is_inside and _unstable_direction(window, root, sizes) is None:
+        if is_inside and unstable_direction(window.field, root, sizes) is None:
             return root[:-1]
     return None
 
@@ -97,7 +97,7 @@ def other_starts(explorer: Explorer, value: float) -> Iterator[tuple[Floats, Flo
     window, hub, kicked = explorer.window, explorer.window.field.hubs[0], []
     for point in known_roots(explorer, np.array([value])):
         sizes = window.scales.at(point)
-        direction = _unstable_direction(window, point, sizes)
+        direction = unstable_direction(window.field, point, sizes)
         if direction is not None:
             nudge = 0.5 * Cycles.default_accuracy.max_step * direction
             yield _inside(window, point + nudge), sizes
@@ -121,19 +121,8 @@ def scattered_starts(window: Window, value: float) -> Iterator[tuple[Floats, Flo
         yield _inside(window, start), sizes
 
 
-def _unstable_direction(window: Window, point: Floats, sizes: Floats) -> Floats | None:
-    jacobian = jacobian_at(window.field, point)[:, : window.states]
-    if not np.isfinite(jacobian).all():
-        return None
-    eigenvalues, vectors = np.linalg.eig(jacobian)
-    growth = np.abs(eigenvalues + 1) - 1 if window.field.is_map else eigenvalues.real
-    if growth.max() <= 0:
-        return None
-    vector = vectors[:, np.argmax(growth)]
-    scaled = vector / sizes[: window.states]
-    return np.append((vector / scaled[np.argmax(np.abs(scaled))]).real, 0.0)
-
-
 def _inside(window: Window, point: Floats) -> Floats:
-    states = np.clip(point[: window.states], window.field.lower, window.field.upper)
-    return np.append(states, point[window.states :])
+    """The point itself, moved into the domain."""
+    states = point[: window.states]
+    np.minimum(np.maximum(states, window.field.lower), window.field.upper, out=states)
+    return point

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from continuation.base.arrays import Floats
-from continuation.curves.cycles.mesh import MAX_INTERVALS, node_times, states_at
+from continuation.curves.cycles.mesh import MAX_INTERVALS
+from continuation.curves.cycles.sampling import node_times, states_at
 from continuation.engine.jit.simd import LANES
 from continuation.engine.segments import Solution
 from continuation.exploration.cycles.discrete import Cycle
@@ -35,7 +36,7 @@ def _sampled(orbit: Cycle, mesh: Floats, start: float, span: float) -> Solution:
     That is a mere guess, so the tangent is zero there, lest a correction slide along the curve.
     """
     vectors = np.array(orbit.solution[:2])
-    times = start + span * node_times(mesh).ravel()
+    times = start + span * node_times(mesh)
     nodes = states_at(vectors, orbit.states, orbit.mesh, np.clip(times, 0.0, 1.0))
     nodes[1, (times < 0.0) | (times > 1.0)] = 0.0
     point, tangent = np.hstack([nodes.reshape(2, -1), vectors[:, orbit.period_unknown :]])
@@ -45,7 +46,7 @@ def _sampled(orbit: Cycle, mesh: Floats, start: float, span: float) -> Solution:
 
 def _middle_of_motion(orbit: Cycle, sizes: Floats) -> float:
     """The mean of the fraction of the duration, weighted by the squared speed."""
-    times = node_times(orbit.mesh).ravel()
+    times = node_times(orbit.mesh)
     moves = np.diff(orbit.nodes, axis=0) / sizes[: orbit.states]
     weights = np.square(moves).sum(axis=1) / np.diff(times) + np.finfo(float).tiny
     return float(np.average(0.5 * (times[1:] + times[:-1]), weights=weights))

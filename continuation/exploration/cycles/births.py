@@ -1,12 +1,14 @@
 """The cycles in which a branch is born: at a Hopf point, and at a period doubling."""
 
+import functools
 import math
 
 import numpy as np
 
 from continuation.base.arrays import Complexes
 from continuation.curves.cycles.floquet import MAX_LOG
-from continuation.curves.cycles.mesh import MIN_INTERVALS, node_times
+from continuation.curves.cycles.mesh import MIN_INTERVALS
+from continuation.curves.cycles.sampling import node_times
 from continuation.curves.normal_forms.hopf import hopf_normal_form
 from continuation.engine.crossings import locate_crossing
 from continuation.engine.segments import Crossing, Segment, Solution
@@ -15,7 +17,6 @@ from continuation.exploration.cycles.orbits import OrbitCurve
 from continuation.results.records import Point
 
 _MESH = np.linspace(0.0, 1.0, MIN_INTERVALS + 1)
-_TURN = np.exp(1j * math.tau * node_times(_MESH).reshape(-1, 1))
 
 
 def hopf_row(curve: OrbitCurve, hopf: Point, eigenvector: Complexes | None = None) -> Segment:
@@ -29,9 +30,14 @@ def hopf_row(curve: OrbitCurve, hopf: Point, eigenvector: Complexes | None = Non
         _, eigenvector = hopf_normal_form(window.field, z, sizes, hopf.omega)
     eigenvector = eigenvector * sizes[:states] / np.abs(eigenvector).max()
     still = sampled_cycle(lambda t: z[None, :states].repeat(len(t), 0), _MESH, period, z[states:])
-    wave = (_TURN * eigenvector).real.ravel()
+    wave = (_turn() * eigenvector).real.ravel()
     still.tangent[: len(wave)] = wave
     return curve.singular_row(still, _multipliers(hopf.eigenvalues * period))
+
+
+@functools.cache
+def _turn() -> Complexes:
+    return np.exp(1j * math.tau * node_times(_MESH)[:, None])
 
 
 def _multipliers(exponents: Complexes) -> Complexes:

@@ -7,7 +7,7 @@ import numpy as np
 
 from continuation.base.arrays import Floats
 from continuation.curves.cycles.gauss import NODE_COUNT
-from continuation.curves.cycles.mesh import node_times, resample, states_at
+from continuation.curves.cycles.sampling import node_times, resample, states_at
 from continuation.engine.segments import Solution
 from continuation.model.periodic.circles import Circles
 
@@ -34,11 +34,6 @@ class Cycle:
     def centre(self) -> Floats:
         """z, with the states in the middle of their ranges."""
         return np.append(0.5 * (self.nodes.min(axis=0) + self.nodes.max(axis=0)), self.parameters)
-
-    @property
-    def magnitudes(self) -> Floats:
-        """The largest size of each state. NumPy is slow to reduce a tall and narrow array."""
-        return np.abs(self.nodes.T, order="C").max(axis=1)
 
     def on_mesh(self, mesh: Floats) -> Solution:
         point, tangent = resample(np.array(self.solution[:2]), self.states, self.mesh, mesh)
@@ -70,6 +65,6 @@ def sampled_cycle(
     orbit: Callable[[Floats], Floats], mesh: Floats, period: float, parameters: Floats
 ) -> Solution:
     """From a function that maps fractions of the period to rows of states."""
-    nodes = orbit(node_times(mesh).ravel())
+    nodes = orbit(node_times(mesh))
     point = np.concatenate([nodes.ravel(), [math.log(period)], parameters])
     return Solution(point, np.zeros_like(point), mesh)

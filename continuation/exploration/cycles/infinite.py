@@ -1,6 +1,7 @@
 """Recognising that a period diverges, and whether a saddle or a fold is the cause."""
 
 import math
+import operator
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -76,14 +77,14 @@ def while_parameter_rests(curve: OrbitCurve, segments: list[Segment]) -> Iterato
 
 def recent_drift(curve: OrbitCurve, segments: list[Segment]) -> float:
     """The largest scaled |dp / d log T| since the period was clearly shorter; else infinite."""
-    widths = curve.window.widths
+    widths = curve.window.widths.tolist()
     column = -1 - len(widths)
-    newest, drift = segments[-1].points[-1, column], 0.0
+    newest, drift = segments[-1].points.item(-1, column), 0.0
     for segment in reversed(segments):
-        points, tangents = segment.points[::-1], segment.tangents[::-1]
-        rates = np.abs(tangents[:, column + 1 :] / widths).max(axis=1)
-        rows = zip(points[:, column], np.abs(tangents[:, column]), rates, strict=True)
-        for log_period, period_rate, rate in rows:
+        for row in reversed(range(segment.size)):
+            log_period = segment.points.item(row, column)
+            period_rate, *rates = map(abs, segment.tangents[row, column:].tolist())
+            rate = max(map(operator.truediv, rates, widths))
             if log_period > newest or rate >= period_rate:
                 return math.inf
             drift = max(drift, rate / period_rate)
@@ -102,9 +103,10 @@ def saddle_beside(curve: OrbitCurve, cycle: Cycle, nearness: float) -> Point | N
 def _count_saddles(curve: OrbitCurve, cycle: Cycle) -> int:
     """Among the equilibria beside the places where the orbit is slowest."""
     sizes = curve.sizes(cycle)
-    speeds, points = _speeds(cycle, sizes)
+    speeds = _speeds(cycle, sizes)
     is_least = (speeds <= np.roll(speeds, 1)) & (speeds <= np.roll(speeds, -1))
-    roots = curve.window.roots(points[is_least], sizes)
+    points = [_middle(cycle, interval) for interval in np.flatnonzero(is_least).tolist()]
+    roots = curve.window.roots(np.array(points), sizes)
     return sum(bool(_as_saddle(curve, cycle, root, NEARBY / SAFETY)) for root in roots)
 
 
@@ -118,7 +120,7 @@ def _as_saddle(curve: OrbitCurve, cycle: Cycle, root: Floats, nearness: float) -
 def distances_to(curve: OrbitCurve, cycle: Cycle, point: Floats) -> Floats:
     """From the nodes (intervals, NODE_COUNT) to z, as fractions of the largest."""
     offsets = curve.window.shortest(cycle.nodes - point[: cycle.states])
-    distances = np.abs(offsets / curve.sizes(cycle)[: cycle.states]).max(axis=1)
+    distances = _largest_scaled(offsets, curve.sizes(cycle))
     return (distances / distances.max()).reshape(-1, NODE_COUNT)
 
 
@@ -148,16 +150,22 @@ def _per_log_period(solution: Solution) -> float:
 
 
 def _slowest_point(cycle: Cycle, sizes: Floats) -> Floats:
-    speeds, points = _speeds(cycle, sizes)
-    return points[np.argmin(speeds)]
+    return _middle(cycle, int(_speeds(cycle, sizes).argmin()))
 
 
-def _speeds(cycle: Cycle, sizes: Floats) -> tuple[Floats, Floats]:
-    """For each interval: how fast the orbit moves, and z in its middle."""
-    nodes = cycle.nodes.reshape(-1, NODE_COUNT, cycle.states)
-    travel = np.abs((nodes[:, -1] - nodes[:, 0]) / sizes[: cycle.states]).max(axis=1)
-    parameters = np.tile(cycle.parameters, (len(nodes), 1))
-    return travel / np.diff(cycle.mesh), np.hstack([nodes[:, NODE_COUNT // 2], parameters])
+def _middle(cycle: Cycle, interval: int) -> Floats:
+    return np.concatenate([cycle.nodes[interval * NODE_COUNT + NODE_COUNT // 2], cycle.parameters])
+
+
+def _speeds(cycle: Cycle, sizes: Floats) -> Floats:
+    """How fast the orbit moves in each interval."""
+    moves = cycle.nodes[NODE_COUNT - 1 :: NODE_COUNT] - cycle.nodes[::NODE_COUNT]
+    return _largest_scaled(moves, sizes) / (cycle.mesh[1:] - cycle.mesh[:-1])
+
+
+def _largest_scaled(rows: Floats, sizes: Floats) -> Floats:
+    """Of each row of states. NumPy is slow along the short axis of a tall array."""
+    return (np.abs(rows.T, order="C") / sizes[: rows.shape[1], None]).max(axis=0)
 
 
 def _fold_ahead(curve: OrbitCurve, cycle: Cycle, specials: list[Special]) -> Point | None:

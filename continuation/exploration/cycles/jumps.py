@@ -10,13 +10,13 @@ import numpy as np
 
 from continuation.base.arrays import Bools, Floats
 from continuation.curves.cycles.criticality import evaluate_stages
-from continuation.curves.cycles.extremes import orbit_extremes
+from continuation.curves.cycles.extremes import MEAN, orbit_summary
 from continuation.curves.cycles.gauss import EVEN_COEFFICIENTS, EVEN_NODES, NODE_COUNT, STAGES
-from continuation.curves.cycles.mesh import ERROR_TARGET, MAX_ERROR, even_samples
+from continuation.curves.cycles.mesh import ERROR_TARGET, MAX_ERROR
+from continuation.curves.cycles.sampling import even_samples
 from continuation.engine.jit.kernels import compiled
 from continuation.engine.segments import Segment, Solution
 from continuation.exploration.cycles.discrete import Cycle
-from continuation.exploration.cycles.recording import mean_weights
 from continuation.exploration.cycles.rotations import placed
 from continuation.exploration.window import Window
 from continuation.model.field import VectorField
@@ -43,9 +43,10 @@ class Sharpener:
     def moments(self, points: Floats, mesh: Floats) -> tuple[Floats, Floats]:
         """The means and the deviations (rows, states) of rows of unknowns."""
         orbits = [self._orbit(point, mesh) for point in points]
-        means = np.array([_mean(orbit, orbit.values) for orbit in orbits])
+        means = np.array([_summary(orbit, orbit.values)[MEAN] for orbit in orbits])
         pairs = zip(orbits, means, strict=True)
-        return means, np.sqrt([_mean(each, np.square(each.values - mean)) for each, mean in pairs])
+        squares = [_summary(each, np.square(each.values - mean))[MEAN] for each, mean in pairs]
+        return means, np.sqrt(squares)
 
     def mended(self, branch: Branch, segments: list[Segment]) -> Branch:
         """The record of these segments."""
@@ -59,8 +60,9 @@ class Sharpener:
             z = np.column_stack([states, np.tile(values[row, -free:], (len(states), 1))])
             samples = np.ascontiguousarray(window.named(z)[:, :-free])
             orbits.append(Orbit(orbit.t, branch.names[:-free], samples))
-            values[row, :-free] = _mean(orbit, samples)
-            lowest[row, :-free], highest[row, :-free] = orbit_extremes(samples[None])[:, 0]
+            lowest[row, :-free], highest[row, :-free], values[row, :-free] = _summary(
+                orbit, samples
+            )
         return replace(branch, values=values, details=details, orbits=tuple(orbits))
 
     def _orbit(self, point: Floats, mesh: Floats | None) -> Orbit:
@@ -71,8 +73,8 @@ class Sharpener:
         return self._known[key]
 
 
-def _mean(orbit: Orbit, samples: Floats) -> Floats:
-    return mean_weights(np.diff(orbit.t[::STAGES]) / orbit.period) @ samples
+def _summary(orbit: Orbit, samples: Floats) -> Floats:
+    return orbit_summary(samples[None], orbit.t[::STAGES] / orbit.period)[:, 0]
 
 
 def _integrated(field: VectorField, cycle: Cycle) -> Orbit:

@@ -9,16 +9,16 @@ import numpy as np
 
 from continuation.base.arrays import Bools, Complexes, Floats
 from continuation.curves.cycles.curve import ACCURACY
-from continuation.curves.cycles.extremes import orbit_extremes
+from continuation.curves.cycles.extremes import orbit_summary
 from continuation.curves.cycles.gauss import STAGES
 from continuation.curves.cycles.mesh import (
     ERROR_TARGET,
     MAX_ERROR,
     MAX_INTERVALS,
     better_mesh,
-    even_samples,
 )
-from continuation.curves.cycles.orbit import OrbitSystem, make_orbit_system
+from continuation.curves.cycles.orbit import OrbitSystem, make_orbit_system, orbit_sizes
+from continuation.curves.cycles.sampling import even_samples
 from continuation.engine.buffer import (
     CROSSING,
     LEADER,
@@ -39,7 +39,7 @@ from continuation.engine.segments import COLUMNS, Crossing, Segment, Solution
 from continuation.exploration.budget import interval_cost
 from continuation.exploration.curve_type import CurveType, Leg, Place, Surroundings
 from continuation.exploration.cycles.discrete import Cycle, sampled_cycle
-from continuation.exploration.cycles.recording import amplitudes, cycle_branch, mean_weights
+from continuation.exploration.cycles.recording import amplitudes, cycle_branch
 from continuation.exploration.cycles.rotations import describe_rotation, on_circles
 from continuation.exploration.window import Window
 from continuation.results.kinds import End
@@ -84,7 +84,7 @@ class OrbitCurve(CurveType):
 
     def sizes(self, cycle: Cycle) -> Floats:
         """The scale of z, for the largest value that each state takes."""
-        return self.metric.scale(np.concatenate([cycle.magnitudes, cycle.parameters]))
+        return orbit_sizes(self.metric, cycle.nodes)
 
     def pose(self, solution: Solution) -> Problem:
         window, cycle = self.window, self.cycle(solution)
@@ -128,13 +128,12 @@ class OrbitCurve(CurveType):
         assert mesh is not None
         free = len(self.window.bounds)
         samples = even_samples(points, mesh, self.window.states)
-        low, high = orbit_extremes(samples)
+        low, high, means = orbit_summary(samples, mesh)
         scalars = points[:, -1 - free :]
         half = 0.5 * (high - low)
         middle = low + half
         if circles := self.window.circles:
             turns = circles.turns(samples[0, -1] - samples[0, 0])
-            means = mean_weights(np.diff(mesh)) @ samples
             if self._sharpener:  # the tip of a pulse's corner is less exact than these
                 middle, half = self._sharpener.moments(points, mesh)
                 means = middle
@@ -205,7 +204,7 @@ class OrbitCurve(CurveType):
     def watch(self, segments: list[Segment], surroundings: Surroundings) -> Leg | None:
         cycle = self.cycle(segments[-1].solution(-1))
         if self.window.progress:
-            values = zip(self.window.bounds, cycle.parameters, strict=True)
+            values = zip(self.window.bounds, cycle.parameters.tolist(), strict=True)
             where = ", ".join(f"{name} = {value:.6g}" for name, value in values)
             self.window.report(f"{self.name}, {where}, period {cycle.period:.4g}")
         return None
@@ -283,7 +282,7 @@ class OrbitCurve(CurveType):
     def singular_row(self, solution: Solution, multipliers: Complexes) -> Segment:
         """The row for a point in which a curve begins or ends, and that was not solved for."""
         buffer = make_buffer(0, len(solution.point), self.layout)
-        columns = [np.zeros_like(column[:1]) for column in buffer[:COLUMNS]]
+        columns = [np.zeros((1, *column.shape[1:]), column.dtype) for column in buffer[:COLUMNS]]
         row = Segment._make([*columns, self.layout, solution.mesh, None])
         row.points[0], row.tangents[0], row.marks[0] = solution.point, solution.tangent, CROSSING
         row.detail("multipliers")[0] = multipliers.view(float)

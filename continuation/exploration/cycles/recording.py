@@ -1,12 +1,14 @@
 """From segments of cycles to a branch."""
 
+from itertools import repeat
+
 import numpy as np
 
 from continuation.base.arrays import Bools, Floats
 from continuation.curves.cycles.curve import ACCURACY, TRUSTED
-from continuation.curves.cycles.extremes import orbit_extremes
-from continuation.curves.cycles.gauss import EVEN_COEFFICIENTS, EVEN_NODES, NODE_COUNT, STAGES
-from continuation.curves.cycles.mesh import MAX_ERROR, MAX_INTERVALS, even_samples
+from continuation.curves.cycles.extremes import orbit_summary
+from continuation.curves.cycles.mesh import MAX_ERROR, MAX_INTERVALS
+from continuation.curves.cycles.sampling import even_samples, even_times
 from continuation.engine.segments import Segment
 from continuation.exploration.cycles.rotations import placed
 from continuation.exploration.window import Window
@@ -14,33 +16,30 @@ from continuation.results.kinds import End, Kind
 from continuation.results.records import Branch
 from continuation.results.trajectory import Orbit
 
-_EVEN_QUADRATURE = np.reciprocal(np.arange(1.0, NODE_COUNT + 1)) @ EVEN_COEFFICIENTS
-
 
 def cycle_branch(
     window: Window, kind: Kind, segments: list[Segment], ends: tuple[End, End], special: Bools
 ) -> Branch:
     free, names = len(window.bounds), window.names[: -len(window.bounds)]
     orbits: list[Orbit] = []
-    means, extremes, intervals = [], [], 0
-    scalars = np.vstack([segment.points[:, -1 - free :] for segment in segments])
+    summaries, intervals = [], 0
+    scalars = np.concatenate([segment.points[:, -1 - free :] for segment in segments])
     periods, parameters = np.exp(scalars[:, 0]), scalars[:, 1:]
     for segment in segments:
         assert segment.mesh is not None
-        widths, first = segment.mesh[1:] - segment.mesh[:-1], len(orbits)
-        times = np.append(segment.mesh[:-1, None] + widths[:, None] * EVEN_NODES[:-1], 1.0)
         samples = _named_samples(window, segment.points, segment.mesh)
-        orbits += [Orbit(times * periods[first + i], names, s) for i, s in enumerate(samples)]
-        means.append(mean_weights(widths) @ samples)
-        extremes.append(orbit_extremes(samples))
-        intervals = max(intervals, len(widths))
-    minimum, maximum = np.concatenate(extremes, axis=1)
+        times = periods[len(orbits) : len(orbits) + len(samples), None] * even_times(segment.mesh)
+        orbits += map(Orbit, times, repeat(names), samples)
+        summaries.append(orbit_summary(samples, segment.mesh))
+        intervals = max(intervals, len(segment.mesh) - 1)
+    columns = np.concatenate(summaries, axis=1), np.array([parameters] * len(summaries[0]))
+    minimum, maximum, values = np.concatenate(columns, axis=2)
     details = {
         "stable": np.zeros_like(special),
         "special": special,
         "period": periods,
-        "minimum": np.hstack([minimum, parameters]),
-        "maximum": np.hstack([maximum, parameters]),
+        "minimum": minimum,
+        "maximum": maximum,
     }
     notes: tuple[str, ...] = ()
     if intervals >= MAX_INTERVALS:
@@ -49,7 +48,6 @@ def cycle_branch(
         stability, remarks = _stability(window, kind, segments, special)
         details |= stability
         notes += remarks + _trust_notes(window, parameters[~stability["trusted"], 0])
-    values = np.hstack([np.vstack(means), parameters])
     return Branch(kind, window.names, values, window.fixed, details, ends, tuple(orbits), notes)
 
 
@@ -97,13 +95,6 @@ def _named_samples(window: Window, points: Floats, mesh: Floats) -> Floats:
     parameters = np.broadcast_to(points[:, None, -free:], (*samples.shape[:2], free))
     z = np.concatenate([samples, parameters], axis=2).reshape(-1, window.size)
     return np.ascontiguousarray(window.named(z).reshape(*samples.shape[:2], -1)[:, :, :-free])
-
-
-def mean_weights(widths: Floats) -> Floats:
-    weights = np.zeros(len(widths) * STAGES + 1)
-    np.multiply(widths[:, None], _EVEN_QUADRATURE[:-1], out=weights[:-1].reshape(-1, STAGES))
-    weights[STAGES::STAGES] += widths * _EVEN_QUADRATURE[-1]
-    return weights
 
 
 def _carried(stable: Bools, trusted: Bools, special: Bools) -> Bools:

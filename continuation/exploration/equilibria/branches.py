@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import compress
 from typing import Any, Self
 
 import numpy as np
@@ -222,12 +223,12 @@ def cycle_crossing_seeds(curve: CurveType, event: Segment, crossing: Crossing) -
 
 def critical_eigenvalues(event: Segment, detail: str) -> tuple[int, list[float]]:
     """Of those whose `growth` changes sign: how many are real, and the others' frequencies."""
-    parts = event.detail(detail)[0].tolist()
+    details, places = event.details[0].tolist(), event.layout.details
     # Rounding can split a double real eigenvalue into a pair.
-    real_axis = SAFETY * ROUNDING * max(map(abs, event.detail("eigenvalues")[0].tolist()))
-    crossing = [parts[2 * i + 1] for i, changed in enumerate(event.changes("growth")) if changed]
-    real = sum(abs(imaginary) <= real_axis for imaginary in crossing)
-    return real, sorted(imaginary for imaginary in crossing if imaginary > real_axis)
+    real_axis = SAFETY * ROUNDING * max(map(abs, details[places["eigenvalues"]]))
+    crossing = sorted(compress(details[places[detail]][1::2], event.changes("growth")))
+    frequencies = [imaginary for imaginary in crossing if imaginary > real_axis]
+    return sum(abs(imaginary) <= real_axis for imaginary in crossing), frequencies
 
 
 def equilibrium_point(window: Window, root: Floats, kind: Kind = Kind.EQUILIBRIUM) -> Point:

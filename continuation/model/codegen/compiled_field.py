@@ -2,7 +2,6 @@
 
 import math
 import threading
-from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
@@ -75,7 +74,7 @@ class CompiledField:
         self.derived = (*(state.name for state in eliminated), *outputs)
         self._derived = [*eliminated.values(), *substitute(list(outputs.values()), eliminated)]
         self._code: dict[str, MachineCode] = {}
-        self._uses: Counter[str] = Counter()
+        self._uses_left: dict[str, int] = {}  # before a function is optimised
         self._compiling = threading.Lock()
         self.rooms = threading.local()
         """What `VectorField.borrow` lends. It is dropped when a function that it holds changes."""
@@ -86,11 +85,12 @@ class CompiledField:
 
     def note_use(self) -> None:
         """Optimise the code of a model that keeps coming back, as in a sweep or under a slider."""
-        with self._compiling:
-            for name, code in self._code.items():
-                self._uses[name] += 1
-                if self._uses[name] == USES_BEFORE_OPTIMIZING[name]:
-                    self._optimize(code)
+        if self._uses_left:
+            with self._compiling:
+                for name, left in self._uses_left.items():
+                    if left == 1:
+                        self._optimize(self._code[name])
+                self._uses_left = {name: n - 1 for name, n in self._uses_left.items() if n > 1}
 
     def optimize(self) -> None:
         with self._compiling:
@@ -140,6 +140,7 @@ class CompiledField:
             with self._compiling:
                 if name not in self._code:
                     self._code[name] = MachineCode(outputs(), self._slots)
+                    self._uses_left[name] = USES_BEFORE_OPTIMIZING[name]
         return self._code[name].function
 
 

@@ -174,3 +174,13 @@ def test_time_is_named_and_can_be_held(probe):
     assert held.autonomous
     assert probe(held, ("a",), [0, 2], [0, 0]).f == 6
     assert held.hold_time(0).rhs([0], t=50) == 3
+
+
+def test_copies_share_only_what_their_changes_leave_alone():
+    system = ct.System({"x": "p - a*x"}, {"p": 1, "a": 2}, initial={"x": 3})
+    vector_field(system, ("p",))
+    assert vector_field(system.with_parameters(a=5), ("p",)).inputs[:3].tolist() == [3, 1, 5]
+    assert vector_field(system.with_initial(x=4), ("p",)).inputs[0] == 4
+    assert vector_field(system.with_domain(x=(0, 9)), ("p",)).upper[0] == 9
+    assert vector_field(system, ("p",)).upper[0] == np.inf
+    assert system.rhs([1.0])[0] == -1 and system.with_parameters(a=5).rhs([1.0])[0] == -4

@@ -18,6 +18,7 @@ from continuation.engine.jit.signatures import Group
 
 _MATHEMATICS = re.compile(r"llvm\.(sin|cos|tan|a(?:sin|cos|tan2?)|\w+h|exp2?|log\d*|pow)\.\w*f64")
 _ADDRESSES = "numba.dynamic.globals"  # such as that of a constant array too large to copy
+OPTIMIZATION_LEVEL = 1  # the higher ones take a third longer, and gain only on long vectors
 
 
 def emit(function: Callable[..., Any], form: Group, options: dict[str, Any]) -> KernelCode:
@@ -62,7 +63,7 @@ def _optimize(module: Any, codegen: Any) -> None:
         if not (value.is_declaration or value.name == ENTRANCE or value.name.startswith("llvm.")):
             value.linkage = "internal"
     module.verify()
-    passes = codegen._module_pass_manager()
+    passes = codegen._module_pass_manager(opt=OPTIMIZATION_LEVEL)
     if isinstance(passes, tuple):
         passes[0].run(module, passes[1])
     else:  # LLVM's older manager, in numba 0.61

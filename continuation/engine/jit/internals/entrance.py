@@ -12,7 +12,9 @@ from numba import types
 from numba.core import callconv, cgutils
 
 from continuation.engine.jit.internals.arguments import (
+    BIT,
     INT,
+    LONG,
     OBJECT,
     SIZE,
     Readers,
@@ -22,22 +24,49 @@ from continuation.engine.jit.internals.arguments import (
     numba_type,
 )
 from continuation.engine.jit.internals.references import Reference
-from continuation.engine.jit.loading import ENTRANCE, FIRST_CLASS, IS_BRIEF, RAISER, REFUSAL
+from continuation.engine.jit.loading import (
+    DELEGATE,
+    ENTRANCE,
+    FIRST_CLASS,
+    IS_BRIEF,
+    RAISER,
+    REFUSAL,
+)
 from continuation.engine.jit.signatures import Group
 
 _NULL, _VOID = OBJECT(None), ir.VoidType()
+# The fields of a call's frame. It is on the heap, so that it can wait while others use the stack.
+_VALUES, _RESULT, _HAS_FAILED, _HAS_RAISED, _EXCEPTION = range(5)
 
 
 def entrance(context: Any, kernel: Any, form: Group) -> Any:
     """A module with `PyObject *enter(PyObject *constants, PyObject *arguments)`."""
     module = context.create_module(ENTRANCE)
+    held = map(context.get_value_type, (numba_type(form), kernel.signature.return_type))
+    layout = ir.LiteralStructType([*held, BIT, BIT, callconv.excinfo_ptr_t])
+    answer = _answer(context, module, kernel, form, layout)
+
     function = ir.Function(module, ir.FunctionType(OBJECT, [OBJECT, OBJECT]), ENTRANCE)
     builder = ir.IRBuilder(function.append_basic_block())
-    constants, arguments = function.args
+    memory = call_python(builder, "PyMem_Malloc", OBJECT, SIZE(context.get_abi_sizeof(layout)))
+    with builder.if_then(cgutils.is_null(builder, memory)):
+        builder.ret(call_python(builder, "PyErr_NoMemory", OBJECT))
+    result = builder.call(answer, [*function.args, builder.bitcast(memory, layout.as_pointer())])
+    call_python(builder, "PyMem_Free", _VOID, memory)
+    builder.ret(result)
+    return module
 
-    values = builder.alloca(context.get_value_type(numba_type(form)))
+
+def _answer(context: Any, module: Any, kernel: Any, form: Group, layout: Any) -> Any:
+    """`PyObject *answer(PyObject *constants, PyObject *arguments, frame *)`."""
+    prototype = ir.FunctionType(OBJECT, [OBJECT, OBJECT, layout.as_pointer()])
+    function = ir.Function(module, prototype, "answer")
+    builder = ir.IRBuilder(function.append_basic_block())
+    constants, arguments, frame = function.args
+    fields = _fields(builder, frame)
+
     reader = Readers(context, module).of(form)
-    fits = builder.call(reader, [arguments, constants, SIZE(FIRST_CLASS), values])
+    fits = builder.call(reader, [arguments, constants, SIZE(FIRST_CLASS), fields[_VALUES]])
     with builder.if_then(builder.not_(fits)):
         with builder.if_then(has_error(builder)):
             builder.ret(_NULL)
@@ -45,34 +74,67 @@ def entrance(context: Any, kernel: Any, form: Group) -> Any:
         call_python(builder, "Py_IncRef", _VOID, refusal)
         builder.ret(refusal)
 
-    is_brief = item_of(builder, constants, SIZE(IS_BRIEF))
-    is_long = builder.icmp_signed(
-        "==", call_python(builder, "PyObject_IsTrue", INT, is_brief), INT(0)
-    )
-    thread = cgutils.alloca_once_value(builder, _NULL)
-    with builder.if_then(is_long):
-        builder.store(call_python(builder, "PyEval_SaveThread", OBJECT), thread)
-    status, result = _run(context, builder, kernel, values)
-    with builder.if_then(is_long):
-        call_python(builder, "PyEval_RestoreThread", _VOID, builder.load(thread))
-    with builder.if_then(status.is_user_exc):
-        _raise(builder, item_of(builder, constants, SIZE(RAISER)), status.excinfoptr)
-    with builder.if_then(status.is_error):
+    run = _run(context, module, kernel, layout)
+    with builder.if_else(_is_true(builder, item_of(builder, constants, SIZE(IS_BRIEF)))) as cases:
+        with cases[0]:
+            builder.call(run, [frame])
+        with cases[1]:
+            _run_unlocked(context, builder, item_of(builder, constants, SIZE(DELEGATE)), run, frame)
+    with builder.if_then(builder.load(fields[_HAS_RAISED])):
+        _raise(builder, item_of(builder, constants, SIZE(RAISER)), builder.load(fields[_EXCEPTION]))
+    with builder.if_then(builder.load(fields[_HAS_FAILED])):
         builder.ret(_NULL)
-    builder.ret(_boxed(context, builder, kernel.signature.return_type, result))
-    return module
+    builder.ret(
+        _boxed(context, builder, kernel.signature.return_type, builder.load(fields[_RESULT]))
+    )
+    return function
 
 
-def _run(context: Any, builder: Any, kernel: Any, values: Any) -> tuple[Any, Any]:
-    signature, passed = kernel.signature, []
+def _run(context: Any, module: Any, kernel: Any, layout: Any) -> Any:
+    """`void run(frame *)`, which needs no GIL."""
+    function = ir.Function(module, ir.FunctionType(_VOID, [layout.as_pointer()]), "run")
+    function.attributes.add("noinline")
+    builder = ir.IRBuilder(function.append_basic_block())
+    signature, fields, passed = kernel.signature, _fields(builder, *function.args), []
     for index, argument in enumerate(signature.args):
-        place = cgutils.gep_inbounds(builder, values, 0, index)
+        place = cgutils.gep_inbounds(builder, fields[_VALUES], 0, index)
         passed.append(place if isinstance(argument, Reference) else builder.load(place))
-    callee = context.declare_function(builder.module, kernel.fndesc)
+    callee = context.declare_function(module, kernel.fndesc)
     # Inlined, the kernel would lose what `linking` has told LLVM about its arguments.
-    return context.call_conv.call_function(
+    status, result = context.call_conv.call_function(
         builder, callee, signature.return_type, signature.args, passed, attrs=("noinline",)
     )
+    outcome = result, status.is_error, status.is_user_exc, status.excinfoptr
+    for value, field in zip(outcome, fields[_RESULT:], strict=True):
+        builder.store(value, field)
+    builder.ret_void()
+    return function
+
+
+def _run_unlocked(context: Any, builder: Any, delegate: Any, run: Any, frame: Any) -> None:
+    """Offer the call to the `delegate`, or else make it without the GIL."""
+    prototype = ir.FunctionType(OBJECT, [OBJECT, OBJECT], var_arg=True)
+    call = cgutils.get_or_insert_function(builder.module, prototype, "PyObject_CallFunction")
+    addresses = [builder.ptrtoint(pointer, LONG) for pointer in (run, frame)]
+    reply = builder.call(
+        call, [delegate, context.insert_const_string(builder.module, "KK"), *addresses]
+    )
+    with builder.if_then(cgutils.is_null(builder, reply)):
+        builder.ret(_NULL)
+    has_run = _is_true(builder, reply)
+    call_python(builder, "Py_DecRef", _VOID, reply)
+    with builder.if_then(builder.not_(has_run)):
+        thread = call_python(builder, "PyEval_SaveThread", OBJECT)
+        builder.call(run, [frame])
+        call_python(builder, "PyEval_RestoreThread", _VOID, thread)
+
+
+def _fields(builder: Any, frame: Any) -> list[Any]:
+    return [cgutils.gep_inbounds(builder, frame, 0, k) for k in range(_EXCEPTION + 1)]
+
+
+def _is_true(builder: Any, value: Any) -> Any:
+    return builder.icmp_signed("!=", call_python(builder, "PyObject_IsTrue", INT, value), INT(0))
 
 
 def _raise(builder: Any, raiser: Any, exception: Any) -> None:

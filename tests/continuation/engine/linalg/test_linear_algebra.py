@@ -14,7 +14,7 @@ from continuation.engine.linalg.cyclic import chain_matrix, make_cyclic_solver, 
 from continuation.engine.linalg.dense import bounded_product, solve_augmented
 from continuation.engine.linalg.lanes import eliminate_lanes, substitute_lanes
 from continuation.engine.linalg.spectrum import find_eigenvalues, make_eigensolver
-from continuation.engine.linalg.tridiagonal import improve_eigenvalues, read_tridiagonal
+from continuation.engine.linalg.tridiagonal import WORK_ROWS, improve_eigenvalues, read_tridiagonal
 
 # For matrices in general position. Drawn entry by entry, most would be singular or defective.
 GENERATORS = st.integers(0, 2**32).map(np.random.default_rng)
@@ -66,8 +66,9 @@ def test_a_chain_is_solved_from_good_guesses_and_from_useless_ones():
     matrix, solver = chain(random, 40), make_eigensolver(40)
     assert_finds_eigenvalues(matrix, solver)
     nearby = matrix + 1e-4 * np.diag(random.normal(size=40))
-    assert read_tridiagonal(nearby, solver.work)
-    assert improve_eigenvalues(solver.work, solver.real)
+    work = np.empty((WORK_ROWS, 40))
+    assert read_tridiagonal(nearby, work)
+    assert improve_eigenvalues(work, solver.real)
     assert_allclose(solver.real, np.sort(np.linalg.eigvals(nearby).real)[::-1], atol=1e-12)
     assert_finds_eigenvalues(chain(random, 40), solver)
 
