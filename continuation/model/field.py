@@ -18,7 +18,7 @@ from continuation.model.expressions.printing import text_of
 from continuation.model.expressions.tokens import shortened
 from continuation.model.formulas import TIME, Formulas
 from continuation.model.periodic.circles import Circles
-from continuation.model.posing import posed
+from continuation.model.posing import posed, reduced
 from continuation.model.switches import Switches
 from continuation.model.system import System
 
@@ -164,7 +164,7 @@ def _circles_of(system: System, states: tuple[str, ...]) -> Circles | None:
 
 def vector_field(given: System, free: tuple[str, ...]) -> VectorField:
     """The field of a system as it is `posed`. Native code is shared with all its copies."""
-    system = posed(given)._reduced()
+    system = reduced(posed(given))
     formulas = system._formulas
     switches = formulas.cached(("switches", free), lambda: _switches(system, free))
     setting = switches.setting(system.parameters)

@@ -1,4 +1,4 @@
-"""Forced systems and maps as autonomous vector fields, which is all that the engine knows.
+"""Any system as an autonomous vector field in independent states, as the engine needs it.
 
 The phase of a forcing becomes one more state, an angle, so a locked response is a rotation.
 A map x -> g(x) becomes the field g(x) - x, whose zeros are its fixed points.
@@ -6,9 +6,10 @@ A map x -> g(x) becomes the field g(x) - x, whose zeros are its fixed points.
 
 import math
 
+from continuation.base.errors import ModelError
 from continuation.model.expressions.printing import text_of
 from continuation.model.formulas import TIME
-from continuation.model.system import System
+from continuation.model.system import System, without
 
 CLOCK = "forcing"
 
@@ -30,6 +31,29 @@ def posed(system: System) -> System:
         domain={**system.domain, clock: (0.0, math.tau)},
         forcing_period=None,
     )
+
+
+def reduced(system: System) -> System:
+    """One state of each total becomes an output, defined by that total."""
+    if not system.totals:
+        return system
+    solved = system._totals().solutions
+    if len(solved) == len(system.states):
+        raise ModelError("Every right-hand side is zero, so every state is an equilibrium.")
+    by_state = {
+        name: without(getattr(system, name), solved) for name in ("initial", "domain", "scales")
+    }
+    smaller = system._formulas.cached(
+        ("reduced", *system.totals.items(), *system._named_angles.items()),
+        lambda: system._rebuilt(
+            equations=without(system.equations, solved),
+            definitions={**system.definitions, **solved},
+            outputs={state: state for state in solved} | without(system.outputs, solved),
+            totals={},
+            **by_state,
+        ),
+    )
+    return smaller._copy(parameters=dict(system.parameters), **by_state)
 
 
 def _lifted(system: System, state: str) -> str:

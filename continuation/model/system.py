@@ -277,8 +277,8 @@ class System:
         overruled = moved.keys() - self.parameters.keys()  # a definition cannot take the new value
         return self._copy(
             initial=initial,
-            parameters={**self.parameters, **_without(moved, overruled)},
-            totals=_without(self.totals, overruled),
+            parameters={**self.parameters, **without(moved, overruled)},
+            totals=without(self.totals, overruled),
         )
 
     def with_domain(self, /, **limits: Sequence[float | None]) -> System:
@@ -318,15 +318,15 @@ class System:
         idle = set(opened) - self._formulas.used_names() if opened else set()
         idle &= self.parameters.keys()
         return self._rebuilt(
-            totals=_without(self.totals, opened),
-            equations=_without(self.equations, frozen),
-            parameters={**_without(self.parameters, idle), **frozen},
-            units=_without(self.units, idle),
-            suggested_bounds=_without(self.suggested_bounds, idle),
-            initial=_without(self.initial, frozen),
-            domain=_without(self.domain, frozen),
-            scales=_without(self.scales, frozen),
-            angles=_without(self._named_angles, frozen),
+            totals=without(self.totals, opened),
+            equations=without(self.equations, frozen),
+            parameters={**without(self.parameters, idle), **frozen},
+            units=without(self.units, idle),
+            suggested_bounds=without(self.suggested_bounds, idle),
+            initial=without(self.initial, frozen),
+            domain=without(self.domain, frozen),
+            scales=without(self.scales, frozen),
+            angles=without(self._named_angles, frozen),
         )
 
     def tie(self, /, **expressions: Any) -> System:
@@ -339,10 +339,10 @@ class System:
             checks.check_role(name, "parameter", self._roles())
         tied = checks.expression_texts(expressions, "tie")
         system = self._rebuilt(
-            parameters=_without(self.parameters, tied),
+            parameters=without(self.parameters, tied),
             definitions={**self.definitions, **tied},
             outputs={**self.outputs, **{name: name for name in tied}},
-            suggested_bounds=_without(self.suggested_bounds, tied),
+            suggested_bounds=without(self.suggested_bounds, tied),
         )
         system._formulas.check_ties(tied)
         return system
@@ -419,28 +419,6 @@ class System:
         texts = tuple(self.totals.items())
         return self._formulas.cached(("totals", texts), lambda: Totals(self._formulas, texts))
 
-    def _reduced(self) -> System:
-        """For continuation: one state of each total becomes an output, defined by that total."""
-        if not self.totals:
-            return self
-        solved = self._totals().solutions
-        if len(solved) == len(self.states):
-            raise ModelError("Every right-hand side is zero, so every state is an equilibrium.")
-        by_state = {
-            name: _without(getattr(self, name), solved) for name in ("initial", "domain", "scales")
-        }
-        reduced = self._formulas.cached(
-            ("reduced", *self.totals.items(), *self._named_angles.items()),
-            lambda: self._rebuilt(
-                equations=_without(self.equations, solved),
-                definitions={**self.definitions, **solved},
-                outputs={state: state for state in solved} | _without(self.outputs, solved),
-                totals={},
-                **by_state,
-            ),
-        )
-        return reduced._copy(parameters=dict(self.parameters), **by_state)
-
     def _rebuilt(self, **changes: Any) -> System:
         return System(**(self._arguments() | changes))
 
@@ -483,5 +461,5 @@ def checked_system(system: Any) -> System:
     return system
 
 
-def _without(mapping: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+def without(mapping: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
     return {name: value for name, value in mapping.items() if name not in names}

@@ -5,6 +5,7 @@ import pickle
 import pytest
 
 import continuation as ct
+from continuation.model import posing
 from continuation.model.field import vector_field
 
 RATES = {"A": "C - k*A*B", "B": "C - k*A*B", "C": "k*A*B - C"}
@@ -44,7 +45,7 @@ def test_totals_are_kept_by_copies_and_files(tmp_path):
 
 
 def test_the_reduced_system_has_the_totals_in_its_equations():
-    reduced = BINDING.with_parameters(a=4)._reduced()
+    reduced = posing.reduced(BINDING.with_parameters(a=4))
     assert reduced.rhs({"C": 1}).tolist() == [3 * 4 - 1]
     assert vector_field(reduced, ("a",)).derived == ("A", "B")
 
