@@ -15,8 +15,6 @@ Value = TypeVar("Value")
 
 
 def checked_number(what: str, value: Any) -> float:
-    if type(value) is float and math.isfinite(value):
-        return value
     try:
         number = math.nan if isinstance(value, str | bytes) else float(value)
     except (TypeError, ValueError, OverflowError):

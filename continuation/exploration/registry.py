@@ -22,8 +22,7 @@ class Trace:
 
     @cached_property
     def coordinates(self) -> Floats:
-        parts = [self.curve.coordinates(each.points, each.mesh) for each in self.segments]
-        return parts[0] if len(parts) == 1 else np.concatenate(parts)
+        return np.concatenate([self.curve.coordinates(s.points, s.mesh) for s in self.segments])
 
     def passage(self, target: Floats, leaving: bool = False) -> tuple[int, int] | None:
         """The segment and the row after which the curve first passes through these coordinates.

@@ -98,7 +98,7 @@ class Window:
     def roots(self, guesses: Floats, scale: Floats, *methods: int) -> Floats:
         """The equilibria that rows of z lead to by each method, by default Newton's."""
         each = np.array(methods or (NEAREST,)).repeat(len(guesses))
-        repeated = np.concatenate([guesses] * len(methods)) if methods else guesses.copy()
+        repeated = np.concatenate([guesses] * max(len(methods), 1))
         return find_roots(self.field, repeated, each, scale, self.counts)[0]
 
     def table(self, points: Floats) -> Floats:

@@ -52,10 +52,7 @@ def finite(value: Any, what: str) -> float:
 
 
 def finite_values(mapping: Mapping[str, Any], what: str) -> dict[str, float]:
-    return {
-        name: x if type(x) is float and math.isfinite(x) else finite(x, f"{what} {name}")
-        for name, x in mapping.items()
-    }
+    return {name: finite(value, f"{what} {name}") for name, value in mapping.items()}
 
 
 def expression_text(expression: Any, what: str) -> str:

@@ -122,7 +122,5 @@ def scattered_starts(window: Window, value: float) -> Iterator[tuple[Floats, Flo
 
 
 def _inside(window: Window, point: Floats) -> Floats:
-    """The point itself, moved into the domain."""
-    states = point[: window.states]
-    np.minimum(np.maximum(states, window.field.lower), window.field.upper, out=states)
-    return point
+    states = np.clip(point[: window.states], window.field.lower, window.field.upper)
+    return np.append(states, point[window.states :])

@@ -13,7 +13,7 @@ from continuation.curves.cycles.criticality import evaluate_stages
 from continuation.curves.cycles.extremes import MEAN, orbit_summary
 from continuation.curves.cycles.gauss import EVEN_COEFFICIENTS, EVEN_NODES, NODE_COUNT, STAGES
 from continuation.curves.cycles.mesh import ERROR_TARGET, MAX_ERROR
-from continuation.curves.cycles.sampling import even_samples
+from continuation.curves.cycles.sampling import even_samples, even_times
 from continuation.engine.jit.kernels import compiled
 from continuation.engine.segments import Segment, Solution
 from continuation.exploration.cycles.discrete import Cycle
@@ -83,7 +83,8 @@ def _integrated(field: VectorField, cycle: Cycle) -> Orbit:
     (states,) = even_samples(cycle.solution.point[None], cycle.mesh, cycle.states)
     flips = np.asarray(_flips(field, states, cycle.parameters).reshape(-1, STAGES).any(axis=1))
     spans = np.ptp(states, axis=0) + ERROR_TARGET * np.abs(states).max(axis=0)
-    times, rows = list(_sample_times(knots)), list(states[:-1].reshape(len(flips), STAGES, -1))
+    times = list(even_times(knots)[:-1].reshape(len(flips), STAGES))
+    rows = list(states[:-1].reshape(len(flips), STAGES, -1))
     for j in np.flatnonzero(flips).tolist():
         start, stop = knots[j : j + 2].tolist()
         atol, max_step = ERROR_TARGET**1.5 * spans, (stop - start) / LEAST_STEPS
@@ -98,11 +99,6 @@ def _integrated(field: VectorField, cycle: Cycle) -> Orbit:
             times[j] = _piece_times(steps, np.array([start, *edges, stop]), spans)
             rows[j] = steps.at(times[j])
     return Orbit(np.concatenate([*times, knots[-1:]]), field.states, np.vstack([*rows, states[-1]]))
-
-
-def _sample_times(knots: Floats) -> Floats:
-    """Shape (pieces, STAGES), without each piece's last."""
-    return knots[:-1, None] + np.diff(knots)[:, None] * EVEN_NODES[:-1]
 
 
 def _flips(field: VectorField, states: Floats, parameters: Floats) -> Bools:
@@ -125,4 +121,4 @@ def _piece_times(steps: Steps, knots: Floats, spans: Floats) -> Floats:
         if not is_rough.any():
             break
         knots = np.union1d(knots, 0.5 * (knots[:-1] + knots[1:])[is_rough])
-    return _sample_times(knots).ravel()
+    return even_times(knots)[:-1]

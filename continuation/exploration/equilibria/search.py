@@ -44,8 +44,6 @@ def add_root(explorer: Explorer, root: Floats) -> bool:
 def known_roots(explorer: Explorer, values: Floats) -> Floats:
     """Rough equilibria at these parameter values, from the chords of the branches so far."""
     found = [chord_points(trace.coordinates, values) for trace in explorer.traces(Equilibria)]
-    if len(found) == 1:
-        return found[0]
     return np.concatenate([np.empty((0, explorer.window.size)), *found])
 
 
@@ -85,8 +83,7 @@ def _search(explorer: Explorer, trial: int) -> Floats:
     window, traces = explorer.window, explorer.traces(Equilibria)
     values, scale = starts.slice_values(window), window.scales.at_guess
     if traces:
-        sizes = np.abs(traces[0].coordinates)
-        sizes.sort(axis=0)
+        sizes = np.sort(np.abs(traces[0].coordinates), axis=0)
         scale = traces[0].curve.scale(sizes[len(sizes) // 2])
     known = known_roots(explorer, values)
     return starts.search(window, values[:, None], known, scale, trial)
